@@ -32,6 +32,19 @@ python benches/validation.py FOLDER    # FOLDER holds your copy of the Austin su
 An error is the mean gap in dB over all directions, with both curves held to 80 dB below the reference's peak.
 Dots are scatterd, and lines the reference.
 
+## The error estimate
+
+`python benches/error_estimate.py` generates a [family](../benches/family.py) of 120 bodies: plates, slots, boxes, rods,
+tips, cavities, narrow gaps, dielectrics and 2-D sections. It prints this table for the 60 that took no part in fitting the
+[estimate](accuracy.md#the-estimate). The true error is against the same job, asked for a fifth of the least
+estimate or 0.002 dB.
+
+| Job | Error, dB: median, worst | At most twice the estimate | Estimate over error, median | Time added: median, worst |
+|---|---|---|---|---|
+| `elements_per_wavelength` 10 | 0.090, 1.15 | 100% | 1.9 | 7%, 24% |
+| Default | 0.029, 0.36 | 97% | 1.7 | 9%, 29% |
+| `accuracy_db` 0.1 | 0.013, 0.11 | 100% | 1.9 | 7%, 25% |
+
 ## The sphere against the Mie series
 
 Radius 1λ, bistatic; the error is that of the worse principal plane. The plot is the default job.
@@ -188,7 +201,7 @@ def papers(server: Server) -> str:
     rows = []
     for name, request in paper_jobs().items():
         result = server.solve(request)
-        direct = amplitudes(server.solve(request | choose("efie", "auto", "lu")))
+        direct = amplitudes(server.solve(request | choose("efie", "auto", "lu") | {"remesh": False}))
         gap = np.linalg.norm(amplitudes(result) - direct) / np.linalg.norm(direct)
         warnings = ", ".join(f"`{warning['code']}`" for warning in result.job["warnings"])
         steps = str(result.job["summary"]["iterations"])

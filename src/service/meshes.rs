@@ -7,6 +7,7 @@ use super::{Service, Upload, cost};
 use crate::error::{Error, Refusal, Result};
 use crate::store::{self, Kind, Owner};
 use crate::wire::mesh::{self, Mesh, ReadLimits, Unit};
+use crate::wire::parse;
 use crate::wire::request::check_name;
 use crate::wire::{now, timestamp};
 
@@ -30,7 +31,8 @@ impl Service {
                 client.check()?;
                 let read = mesh::read(&file, unit, limits, &|| client.check().is_ok());
                 client.check()?;
-                let (facts, body) = read.map_err(name_limits)?;
+                let (facts, body) =
+                    read.map_err(|error| name_the_slip(name_limits(error), &file))?;
                 let mesh = Mesh {
                     id: store::new_id(),
                     name,
@@ -87,6 +89,31 @@ impl Service {
 fn unknown_mesh() -> Error {
     let complaint = "is not the id of one of your meshes; upload the file to /v1/meshes first";
     Refusal::invalid("geometry.mesh", complaint).into()
+}
+
+/// Adds the likely cause to the refusal of what curl has made of a file.
+fn name_the_slip(mut error: Error, file: &[u8]) -> Error {
+    /// A file of this size has a line break or a zero byte, whether it is text or binary.
+    const LEAST_BYTES: usize = 40;
+    if let Error::Refused(refusal) = &mut error
+        && !["too_large", mesh::UNIT_REQUIRED].contains(&refusal.code)
+    {
+        let start = parse::start_of(file);
+        if parse::is_a_file_name(file) {
+            refusal.detail += &format!(
+                " The body is {start:?}, which looks like the name of a file: send it with --data-binary @FILE."
+            );
+        } else if file.len() > LEAST_BYTES
+            && !file.contains(&b'\n')
+            && !file.contains(&b'\r')
+            && !file.contains(&0)
+        {
+            refusal.detail += &format!(
+                " It starts with {start:?} and has no line breaks, which curl -d removes: send it with --data-binary @FILE."
+            );
+        }
+    }
+    error
 }
 
 fn name_limits(mut error: Error) -> Error {

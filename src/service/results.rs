@@ -54,7 +54,8 @@ impl Service {
 }
 
 pub(super) fn check_currents(job: &JobRecord) -> Result<(), Refusal> {
-    if job.request["currents"] == true {
+    let names_waves = job.request["currents_at"].get(0).is_some();
+    if job.request["currents"].as_bool().unwrap_or(names_waves) {
         return Ok(());
     }
     let detail = r#"The job did not ask for currents. Post it again with "currents": true."#;

@@ -163,6 +163,8 @@ impl JobState {
             .flatten()
             .filter(|warning| !is_stale(warning));
         let all = of_mesh.chain(own.iter().copied()).chain(&self.obstacle);
+        // A CAD file gives its true surface, whatever the facets of its upload are.
+        let all = all.filter(|warning| self.tessellation.is_none() || warning.code != "faceted");
         all.map(|warning| match &*warning.code {
             "mesh_remeshed" if self.tessellation.is_some() => {
                 Warning::new(&warning.code, cad::MESHED_AFRESH)

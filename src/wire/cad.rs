@@ -15,6 +15,11 @@ const FORMATS: [&str; 2] = ["step", "iges"];
 const LIGHT_SPEED_M_S: f64 = 299_792_458.0;
 /// Elements a wavelength, where the job does not say.
 const DEFAULT_DENSITY: f64 = 10.0;
+/// The accuracy in dB, where the job does not say.
+const DEFAULT_DB: f64 = 0.3;
+/// Facets for the default density serve this accuracy. For a tighter one they lie up to so many times closer.
+const FACETS_DB: f64 = 0.05;
+const MOST_CLOSENESS: f64 = 20.0;
 /// The warnings that hold for one tessellation of a file, and not for every one.
 pub const OF_ONE_TESSELLATION: [&str; 2] = ["faces_lost", "cad_errors"];
 /// The message of `mesh_remeshed`.
@@ -48,9 +53,17 @@ impl Tessellation {
 
     /// Has the solver remesh the facets, which only describe the body.
     pub fn adjust(&self, problem: &mut Problem) {
-        problem
-            .elements_per_wavelength
-            .get_or_insert(DEFAULT_DENSITY);
+        let names_a_method = [&problem.formulation, &problem.operator, &problem.solver]
+            .into_iter()
+            .flatten()
+            .any(|own| own.name != "auto");
+        match (problem.accuracy_db, problem.elements_per_wavelength) {
+            (None, None) if problem.currents || names_a_method => {
+                problem.elements_per_wavelength = Some(DEFAULT_DENSITY)
+            }
+            (None, None) => problem.accuracy_db = Some(DEFAULT_DB),
+            _ => {}
+        }
     }
 
     /// Gives a problem the facets of its file for a mesh at `mesh_hz`, and tells what they lack.
@@ -67,7 +80,12 @@ impl Tessellation {
             (self.time, self.memory_bytes.min(memory_bytes));
         let cad = Cad::recognise(file, limits).map_err(Error::internal)?;
         let cad = cad.ok_or_else(|| Error::internal("the stored file is not STEP or IGES"))?;
-        let density = problem.elements_per_wavelength.unwrap_or(DEFAULT_DENSITY);
+        let closeness = problem
+            .accuracy_db
+            .map_or(1.0, |own| (FACETS_DB / own).clamp(1.0, MOST_CLOSENESS));
+        let density = problem
+            .elements_per_wavelength
+            .unwrap_or(DEFAULT_DENSITY * closeness);
         let edge_m = LIGHT_SPEED_M_S / (mesh_hz * problem.scale * density);
         let import = (cad.with_unit(self.metres_per_unit).with_limits(cad_limits))
             .tessellate(edge_m, &|| true)

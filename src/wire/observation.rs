@@ -60,6 +60,16 @@ pub enum Polarization {
     Te,
 }
 
+impl Incidence {
+    /// The direction, with the θ of a 2-D job if it has none.
+    pub fn in_plane(self) -> solver::Direction {
+        solver::Direction {
+            theta_deg: self.theta_deg.unwrap_or(IN_PLANE_DEG),
+            phi_deg: self.phi_deg,
+        }
+    }
+}
+
 impl Observation {
     /// The number of directions, which may be far too many to list.
     pub fn count(&self) -> Result<f64, Refusal> {

@@ -19,10 +19,37 @@ const PLAIN_WORDS: [(&str, &str); 9] = [
     ("unknown variant", "unknown value"),
 ];
 
+/// The first characters of a body, to quote.
+pub fn start_of(body: &[u8]) -> String {
+    const QUOTED_BYTES: usize = 40;
+    String::from_utf8_lossy(&body[..body.len().min(QUOTED_BYTES)]).into_owned()
+}
+
+/// Whether a whole body is a path with an extension.
+pub fn is_a_file_name(body: &[u8]) -> bool {
+    let text = std::str::from_utf8(body)
+        .ok()
+        .filter(|own| own.len() < 260 && !own.contains(['{', '\n', '\0']));
+    let extension = text.and_then(|own| own.rsplit_once('.')).map(|own| own.1);
+    extension.is_some_and(|own| {
+        (2..=5).contains(&own.len())
+            && own.chars().all(char::is_alphanumeric)
+            && own.contains(char::is_alphabetic)
+    })
+}
+
 pub fn json(text: &[u8]) -> Result<Value, Refusal> {
     let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
     serde_json::from_slice(text).map_err(|error| {
-        let detail = format!("The request is not JSON: {error}. Send one JSON object, in UTF-8.");
+        let start = start_of(text);
+        let advice = match start.trim_start().as_bytes() {
+            [] => "Send one JSON object, in UTF-8.",
+            [b'\'', ..] => "cmd.exe keeps single quotes: put the request in a file, and send it with -d @job.json.",
+            [b'{', rest @ ..] if !rest.contains(&b'"') && rest.contains(&b':') => "The shell has removed its quotes: put the request in a file, and send it with -d @job.json.",
+            _ if is_a_file_name(text) => "That looks like the name of a file, which curl sends only after an @: -d @job.json.",
+            _ => "Send one JSON object, in UTF-8.",
+        };
+        let detail = format!("The request is not JSON: {error}. It starts with {start:?}. {advice}");
         Refusal::new(StatusCode::BAD_REQUEST, "invalid_json", detail)
     })
 }

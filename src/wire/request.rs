@@ -12,7 +12,7 @@ use super::choice::{self, Choice, Precision};
 use super::engine::Engine;
 use super::geometry::{Geometry, Source};
 use super::material::Material;
-use super::observation::{Observation, Polarization};
+use super::observation::{Incidence, Observation, Polarization};
 use super::sweep::Sweep;
 use super::{mesh, parse, results};
 use crate::error::{Error, Refusal, Result};
@@ -42,6 +42,10 @@ pub struct JobRequest {
     pub polarizations: Option<Vec<Polarization>>,
     /// The wavelength over the mean edge that the body is meshed or remeshed to.
     elements_per_wavelength: Option<f64>,
+    /// The mean error in dB to refine the mesh to, by the job's own estimate. A job that names no density
+    /// aims for 0.3.
+    #[schema(minimum = 0.0001, maximum = 10)]
+    accuracy_db: Option<f64>,
     /// `false` forbids any change to an uploaded mesh.
     remesh: Option<bool>,
     /// The widest gap that healing closes, on the scaled body. By default it follows from the
@@ -57,6 +61,9 @@ pub struct JobRequest {
     precision: Option<Precision>,
     /// Whether to keep the surface currents.
     pub currents: Option<bool>,
+    /// Keeps the currents of these incidences alone. Each must be one of those of `rcs`.
+    #[schema(max_items = 1000)]
+    currents_at: Option<Vec<Incidence>>,
     /// Whether to keep where on the body the echo comes from. It needs rays, one frequency and one direction.
     echoes: Option<bool>,
     /// The job fails once its tasks have together been solving for this long.
@@ -131,13 +138,20 @@ impl JobRequest {
         problem.engine = self.engine.unwrap_or_default().read(self.time_limit_s)?;
         problem.echoes = self.echoes == Some(true);
         problem.elements_per_wavelength = self.elements_per_wavelength;
+        problem.accuracy_db = self.accuracy_db;
         problem.remesh = self.remesh.unwrap_or(problem.remesh);
         problem.heal_tolerance_m = self.heal_tolerance_m;
         problem.formulation = chosen(Role::Formulation, &self.formulation)?;
         problem.operator = chosen(Role::Operator, &self.operator)?;
         problem.solver = chosen(Role::Solver, &self.solver)?;
         problem.precision = self.precision.and_then(Precision::chosen);
-        problem.currents = self.currents.unwrap_or(problem.currents);
+        problem.currents_at = self
+            .currents_at
+            .iter()
+            .flatten()
+            .map(|own| own.in_plane())
+            .collect();
+        problem.currents = self.currents.unwrap_or(!problem.currents_at.is_empty());
         Ok(problem)
     }
 }
@@ -160,7 +174,7 @@ pub fn check_result_size(problem: &Problem, unknowns: u64, most: ByteSize) -> Re
     }
     let detail = format!(
         "The results would take up to {size}, and the limit (--max-result-size) is {most}. Ask for fewer directions or \
-         frequencies, or leave out the currents."
+         frequencies, or keep fewer currents with currents_at."
     );
     Err(Refusal::unusable("too_large", detail))
 }

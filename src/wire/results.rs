@@ -226,8 +226,10 @@ pub fn size_bytes(problem: &Problem, unknowns: u64) -> f64 {
     let directions = observation.theta_deg.len() as f64 * observation.phi_deg.len() as f64;
     let incidences = if observation.incidence.is_some() {
         1.0
-    } else {
+    } else if problem.currents_at.is_empty() {
         directions
+    } else {
+        problem.currents_at.len() as f64
     };
     let elements = if problem.currents {
         incidences * unknowns as f64

@@ -39,7 +39,7 @@ pub struct Checks {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub absorbed_share: Option<f64>,
-    /// Further figures, such as `operator_error` and `entries_dropped`.
+    /// Further figures, such as `error_db` (the estimated mean error of the co-polar results), `operator_error` and `entries_dropped`.
     #[serde(flatten)]
     pub figures: BTreeMap<String, f64>,
 }

@@ -159,17 +159,24 @@ impl Child {
             check_result_size(&whole, study.plan().unknowns, ByteSize::b(most))?;
         }
         self.announce(study.plan())?;
-        let mut outcome = match order.work.step {
+        let (mut outcome, refined) = match order.work.step {
             Step::Solve(index) => self.solve(
                 &problem,
                 &study,
                 (index, whole.frequencies_hz[index as usize]),
             )?,
-            Step::Trace(part) => self.trace(&study, part)?,
+            Step::Trace(part) => (self.trace(&study, part)?, None),
             _ => return Ok(Message::Prepared(usage(self.start), meshing.warnings)),
         };
         let is_finest_yet = !order.schedule.has_solved_up_to(order.work.band);
-        if let Some(body) = is_finest_yet.then(|| mesh::solved_body(&study)).flatten() {
+        if let Some(body) = is_finest_yet
+            .then(|| {
+                refined
+                    .map(|own| own.to_bytes())
+                    .or_else(|| mesh::solved_body(&study))
+            })
+            .flatten()
+        {
             keep(Kind::Body, 0, &body)?;
         }
         outcome.warnings.splice(..0, meshing.warnings);
@@ -199,13 +206,14 @@ impl Child {
         })
     }
 
-    /// Solves one of the frequencies of a band's problem, which has this index in the whole job.
+    /// Solves one of the frequencies of a band's problem, which has this index in the whole job. Also
+    /// gives the mesh that the study's was refined to, if any.
     fn solve(
         &self,
         problem: &Problem,
         study: &Study,
         frequency @ (_, frequency_hz): (u32, f64),
-    ) -> Result<Outcome> {
+    ) -> Result<(Outcome, Option<Mesh>)> {
         let index = problem
             .frequencies_hz
             .iter()
@@ -215,6 +223,9 @@ impl Child {
             .solve(index, &self.narrator(frequency_hz))
             .map_err(Refusal::from)?;
         check_finite(&solution)?;
+        if let (Some(most), Some(_)) = (self.order.max_result_bytes, &solution.refined) {
+            check_result_size(problem, solution.plan.unknowns, ByteSize::b(most))?;
+        }
         outputs::encode(problem, study, frequency, &solution, &mut keep)?;
         let plan = study.plan();
         let warnings = solution.warnings.iter().map(|warning| Warning {
@@ -225,11 +236,12 @@ impl Child {
             },
             ..warning.into()
         });
-        Ok(Outcome {
+        let outcome = Outcome {
             plan: (&solution.plan).into(),
             warnings: warnings.collect(),
             summary: Summary::new(&solution),
-        })
+        };
+        Ok((outcome, solution.refined))
     }
 
     /// Passes the solver's events on to the worker.

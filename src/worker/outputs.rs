@@ -39,7 +39,7 @@ pub fn encode(
     if problem.currents {
         let currents = Currents::new(
             problem,
-            study.positions_m(),
+            solution.positions_m(study),
             frequency_hz,
             &solution.currents,
         );

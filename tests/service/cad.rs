@@ -111,7 +111,8 @@ fn the_command_line_takes_a_step_file_in_its_own_unit() {
         facts["area_m2"].number() / std::f64::consts::PI
     };
     run("solve job.json --mesh ball.step --solved-mesh solved.obj");
-    assert!((area("ball.step") - 1.0).abs() < 0.01 && (area("solved.obj") - 4.0).abs() < 0.04);
+    // The file has the chords of the curved triangles.
+    assert!((area("ball.step") - 1.0).abs() < 0.01 && (3.8..4.0).contains(&area("solved.obj")));
 }
 
 #[test]

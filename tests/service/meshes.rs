@@ -82,10 +82,60 @@ fn a_file_of_many_parts_comes_back_whole() {
     let estimate = app
         .post(
             "/v1/estimates",
-            &small_job().with(json!({"geometry": {"mesh": mesh["id"]}})),
+            &small_job().with(json!({"geometry": {"mesh": mesh["id"]}, "remesh": false})),
         )
         .json(200);
     assert_eq!(estimate["plan"]["unknowns"], mesh["unknowns"]);
+}
+
+#[test]
+fn what_curl_makes_of_a_slip_is_named() {
+    let app = TestApp::new();
+    let text = b"solid a facet normal 0 0 1 outer loop vertex 0 0 0vertex 1 0 0vertex 0 1 0endloopendfacet";
+    for (path, body, status, cause) in [
+        ("/v1/meshes?unit=m", &text[..], 422, "curl -d removes"),
+        ("/v1/meshes?unit=m", b"wing.stl", 422, "--data-binary @FILE"),
+        (
+            "/v1/jobs",
+            b"job.json",
+            400,
+            "\"job.json\". That looks like the name of a file",
+        ),
+        ("/v1/jobs", b"'{geometry:", 400, "cmd.exe"),
+        (
+            "/v1/jobs",
+            b"{geometry: {shape: sphere}}",
+            400,
+            "removed its quotes",
+        ),
+    ] {
+        let refusal = app.call("POST", path, &[], body).json(status);
+        assert!(refusal["detail"].text().contains(cause), "{refusal}");
+    }
+}
+
+#[test]
+fn a_refined_job_gives_its_own_mesh_with_the_named_currents_on_it() {
+    let app = TestApp::new();
+    let path = app.solve(&small_job().with(json!({
+        "geometry": {"shape": "plate", "size_m": [1, 0.6]},
+        "frequency_hz": 3e8,
+        "rcs": {"type": "monostatic", "theta_deg": [0, 60, 88], "phi_deg": 0},
+        "accuracy_db": 0.02,
+        "currents_at": [{"theta_deg": 60, "phi_deg": 0}],
+    })));
+    let job = app.finish(&path);
+    assert!(
+        job["summary"]["checks"]["error_db"].number() <= 0.02,
+        "{job}"
+    );
+    let [currents, mesh] =
+        ["currents", "mesh?format=json"].map(|part| app.get(&format!("{path}/{part}")).json(200));
+    assert_eq!(currents["currents"].list().len(), 2);
+    assert_eq!(
+        currents["position_m"].list().len(),
+        mesh["triangles"].list().len()
+    );
 }
 
 #[test]

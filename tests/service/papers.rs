@@ -77,7 +77,7 @@ fn the_iterations_end_as_soon_as_published_and_agree_with_a_direct_solve() {
     ] {
         let request = example(name);
         let job = app.solve(&request);
-        let lu = json!({"operator": null, "solver": {"method": "lu"}, "precision": "double"});
+        let lu = json!({"operator": null, "solver": {"method": "lu"}, "precision": "double", "remesh": false});
         let direct = app.solve(&request.with(lu));
         let (history, found) = (
             history(&app, &job),

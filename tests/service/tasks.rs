@@ -9,6 +9,7 @@ use crate::app::{Json, TestApp, endless_job, eventually, small_job};
 fn plate(frequency_hz: Value) -> Value {
     small_job().with(json!({
         "geometry": {"shape": "plate", "size_m": [5, 4]},
+        "elements_per_wavelength": 10,
         "frequency_hz": frequency_hz,
         "rcs": {"type": "monostatic", "theta_deg": [0, 30], "phi_deg": 0},
         "polarizations": ["V"],

@@ -12,15 +12,18 @@
 //! # Ok::<(), scatterd_mesh::Error>(())
 //! ```
 
+mod bend;
 mod bvh;
 mod cad;
 mod cells;
 mod chains;
 mod contour;
+mod cut;
 mod error;
 mod facts;
 mod finding;
 mod geometry;
+mod grade;
 mod group_facts;
 mod groups;
 mod heal;
@@ -38,11 +41,13 @@ mod topology;
 mod triangulate;
 mod union_find;
 
+pub use bend::Bend;
 pub use cad::{Cad, CadLimits};
 pub use cells::Cells;
 pub use contour::{Contour, ContourFacts, ContourShape, Part};
 pub use error::{Error, Note};
 pub use facts::Facts;
+pub use grade::Grading;
 pub use group_facts::Group;
 pub use heal::{Gaps, Healed, Interior};
 pub use layers::{Layered, Stack};

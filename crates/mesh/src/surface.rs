@@ -1,8 +1,8 @@
 //! The repaired triangle mesh.
 
-use crate::Topology;
 use crate::geometry::{Vector, rotation};
 use crate::groups::Legend;
+use crate::{Bend, Topology};
 
 /// The most triangles or segments that a shape or the remesher makes, and the default limit of a file.
 pub(crate) const MAX_TRIANGLES: u64 = 20_000_000;
@@ -15,6 +15,7 @@ pub struct Surface {
     /// For each triangle, the label of its groups in `legend`.
     labels: Vec<u32>,
     legend: Legend,
+    bends: Vec<Bend>,
 }
 
 impl Surface {
@@ -36,7 +37,26 @@ impl Surface {
             triangles,
             labels,
             legend,
+            bends: Vec::new(),
         }
+    }
+
+    pub(crate) fn with_bends(self, bends: Vec<Bend>) -> Self {
+        Self { bends, ..self }
+    }
+
+    pub(crate) fn is_curved(&self) -> bool {
+        self.bends.iter().any(|own| own.bulges_m != [[0.0; 3]; 3])
+    }
+
+    pub(crate) fn bend(&self, triangle: usize) -> Bend {
+        self.bends.get(triangle).copied().unwrap_or_default()
+    }
+
+    /// How each triangle is curved. It is empty unless the surface was made [`curved`](Self::curved), or
+    /// measured against another. Turning, filtering and grading keep the bends, and all else sees the flat triangles.
+    pub fn bends(&self) -> &[Bend] {
+        &self.bends
     }
 
     pub(crate) fn labels(&self) -> &[u32] {
@@ -65,8 +85,10 @@ impl Surface {
     /// Just the triangles whose indices pass, in their order.
     pub fn filtered(&self, stays: impl Fn(usize) -> bool) -> Self {
         let kept = (0..self.triangles.len()).filter(|&index| stays(index));
-        let (mut triangles, labels): (Vec<_>, _) =
-            kept.map(|at| (self.triangles[at], self.labels[at])).unzip();
+        let (mut triangles, labels): (Vec<_>, _) = kept
+            .clone()
+            .map(|at| (self.triangles[at], self.labels[at]))
+            .unzip();
         let mut numbers = vec![None; self.vertices.len()];
         let mut vertices = Vec::new();
         for vertex in triangles.as_flattened_mut() {
@@ -75,7 +97,9 @@ impl Surface {
                 vertices.len() as u32 - 1
             });
         }
+        let bends = kept.filter_map(|at| self.bends.get(at).copied()).collect();
         Self::from_labelled_parts(vertices, triangles, labels, self.legend.clone())
+            .with_bends(bends)
     }
 
     /// Scaled, then turned about the fixed x, y and z axes. `scale` must be finite and not zero.
@@ -88,7 +112,18 @@ impl Surface {
                 .iter_mut()
                 .for_each(|triangle| triangle.swap(1, 2));
         }
+        let bend = |own: &Bend| Bend {
+            bulges_m: if scale < 0.0 { [0, 2, 1] } else { [0, 1, 2] }
+                .map(|side| place(&own.bulges_m[side])),
+            gaps_m: if scale < 0.0 {
+                [0, 2, 1, 3, 5, 4]
+            } else {
+                [0, 1, 2, 3, 4, 5]
+            }
+            .map(|at| own.gaps_m[at] * scale.abs() as f32),
+        };
         Self {
+            bends: self.bends.iter().map(bend).collect(),
             vertices: self.vertices.iter().map(place).collect(),
             triangles,
             labels: self.labels.clone(),

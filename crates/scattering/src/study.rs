@@ -7,7 +7,7 @@ use scatterd_mesh::{Contour, Mesh, Surface};
 
 use crate::moments::{self, MomentStudy};
 use crate::rays::{Forecast, RayStudy};
-use crate::scene::{Healing, Recipe, centres, geometry_error};
+use crate::scene::{Healing, Recipe, centres, geometry_error, middles};
 use crate::{
     Body, Dimension, Engine, Error, Event, Phase, Plan, Problem, Resources, Solution, Warning,
 };
@@ -62,6 +62,17 @@ pub(crate) fn with_engine<'a>(
     }
 }
 
+impl Solution {
+    /// Where its currents are given: the [`Study::positions_m`] of its study, or those of its refined mesh.
+    pub fn positions_m(&self, study: &Study) -> Vec<[f64; 3]> {
+        match &self.refined {
+            Some(Mesh::Surface(surface)) => centres(surface),
+            Some(Mesh::Contour(contour)) => middles(contour),
+            None => study.positions_m(),
+        }
+    }
+}
+
 /// A problem that is meshed and planned, ready to be solved.
 pub struct Study {
     problem: Problem,
@@ -83,7 +94,8 @@ impl Study {
     }
 
     /// Makes the mesh that [`new`](Self::new) would, so that many processes can share it. The
-    /// warnings say how it differs from the problem's body. Rays share only a healed upload.
+    /// warnings say how it differs from the problem's body. Rays, and a problem
+    /// whose mesh follows from its accuracy, share only a healed upload.
     pub fn prepare(problem: &Problem, resources: Resources) -> Result<(Mesh, Vec<Warning>), Error> {
         let plan = estimate(problem, resources)?;
         plan.fits(resources)?;
@@ -102,7 +114,7 @@ impl Study {
             )),
             _ => {
                 let recipe = Recipe::new(problem)?;
-                Ok((recipe.make()?, recipe.changes()))
+                Ok((recipe.to_share()?, recipe.changes()))
             }
         }
     }
@@ -202,7 +214,7 @@ impl Study {
                     .remove(0)
             }
         };
-        solution.phases_s.insert(Phase::Mesh, self.meshing_s);
+        *solution.phases_s.entry(Phase::Mesh).or_default() += self.meshing_s;
         Ok(solution)
     }
 

@@ -106,8 +106,10 @@ impl Sweep {
             trial.frequencies_hz = vec![mesh_hz];
             let recipe = Recipe::new(&trial)?;
             let sizes = recipe.predict()?;
-            let is_costly =
-                !recipe.keeps_the_mesh() && (is_upload || sizes.elements >= FEW_ELEMENTS);
+            let is_costly = match recipe.has_resolution() {
+                true => matches!(problem.body, Body::Surface(_)),
+                false => !recipe.keeps_the_mesh() && (is_upload || sizes.elements >= FEW_ELEMENTS),
+            };
             Ok((Band::new(mesh_hz, is_costly), sizes.unknowns))
         };
         let mut sweep = Self::resume(problem.frequencies_hz.clone(), Vec::new(), 0);

@@ -33,6 +33,10 @@ impl<'a, T: Real> Direct<'a, T> {
 }
 
 impl<T: Real> Solver<T> for Direct<'_, T> {
+    fn solve_roughly(&self, rhs: crate::Matrix<T>) -> Option<crate::Matrix<T>> {
+        Some(self.0.precondition(rhs))
+    }
+
     fn solve(&self, rhs: View<T>, stopping: Stopping, monitor: &mut dyn Monitor) -> Solved<T> {
         let solution = self.0.precondition(crate::Matrix::copy_of(rhs));
         let residual = self.0.operator.residual(rhs, solution.view());

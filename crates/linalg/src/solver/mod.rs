@@ -84,6 +84,11 @@ pub trait Solver<T: Real> {
     ) -> Solved<T> {
         self.solve(rhs, stopping, monitor)
     }
+
+    /// Unchecked solutions, if they cost next to nothing beside the first.
+    fn solve_roughly(&self, _rhs: Matrix<T>) -> Option<Matrix<T>> {
+        None
+    }
 }
 
 /// ‖`residual`‖₂/‖`rhs`‖₂ for each column, or the residual's own norm where `rhs` is zero.

@@ -184,7 +184,7 @@ pub(crate) fn kept_corners(points: &[Vector], is_loop: bool, edge: f64) -> Vec<b
 }
 
 /// The sum of the triangles' angles at each vertex.
-pub(super) fn angle_sums(surface: &Surface) -> Vec<f64> {
+pub(crate) fn angle_sums(surface: &Surface) -> Vec<f64> {
     let mut angles = vec![0.0; surface.vertices().len()];
     for &triangle in surface.triangles() {
         let [a, b, c] = corners(surface.vertices(), triangle);

@@ -3,6 +3,7 @@
 
 use std::f64::consts::TAU;
 
+use super::Finish;
 use super::features::{Features, Role, angle_sums};
 use super::original::NEGLIGIBLE;
 use super::passes::DETAIL;
@@ -19,6 +20,8 @@ const SEGMENTS_PER_RADIAN: f64 = 3.2;
 const TRIANGLES_PER_STERADIAN: f64 = 27.0;
 /// The least and the most triangles that a tube keeps for each edge length along it.
 const ROUND_A_TUBE: [f64; 2] = [12.0, 28.0];
+/// Domes and tubes keep this share of those triangles if they are curved.
+const CURVED_SHARE: f64 = 0.75;
 /// A patch needs the norm, of this order, of the counts that its area, curvature and border ask for.
 const ORDER: i32 = 3;
 
@@ -42,7 +45,7 @@ struct Patch {
 }
 
 impl Patch {
-    fn triangles(&self, edge: f64, keeps_detail: bool) -> f64 {
+    fn triangles(&self, edge: f64, finish: Finish) -> f64 {
         // No curve is followed more closely than this.
         let sag = NEGLIGIBLE * edge;
         let on_curves = (SEGMENTS_PER_RADIAN * self.turning)
@@ -55,11 +58,20 @@ impl Patch {
         // A tube of radius r has about √(r/sag) times as many sides as a triangle, and two triangles to a side.
         let radius = self.area / self.bending.abs().max(f64::MIN_POSITIVE);
         let round_a_tube = (7.0 * (radius / sag).sqrt()).clamp(ROUND_A_TUBE[0], ROUND_A_TUBE[1]);
+        let share = if let Finish::Curved(closeness) = finish {
+            CURVED_SHARE * closeness.powf(1.5)
+        } else {
+            1.0
+        };
         let counts = [
-            if keeps_detail { self.fine } else { 0.0 },
+            if finish == Finish::Detailed {
+                self.fine
+            } else {
+                0.0
+            },
             SURPLUS * self.area / (EQUILATERAL_AREA * edge * edge),
-            round_a_tube * self.bending.abs() / (TAU * edge),
-            on_domes,
+            share * round_a_tube * self.bending.abs() / (TAU * edge),
+            share * on_domes,
             (on_border - 2.0).max(1.0),
         ];
         let most = counts.into_iter().fold(0.0, f64::max);
@@ -135,7 +147,10 @@ impl Forecast {
     /// The facts after [`Surface::remeshed`]. Counts saturate.
     pub fn remeshed(&self, edge_m: f64) -> Facts {
         let edge = self.facts.edge_that_keeps_the_form(edge_m);
-        let (plain, triangles) = (self.facts.remeshed(edge_m), self.triangles(edge, false));
+        let (plain, triangles) = (
+            self.facts.remeshed(edge_m),
+            self.triangles(edge, Finish::Flat),
+        );
         self.with_triangles(triangles.max(plain.triangles as f64), plain)
     }
 
@@ -144,14 +159,32 @@ impl Forecast {
         if self.facts.is_as_fine_as(edge_m) {
             return self.facts.clone();
         }
-        self.with_triangles(self.triangles(edge_m, true), self.facts.refined(edge_m))
+        self.with_triangles(
+            self.triangles(edge_m, Finish::Detailed),
+            self.facts.refined(edge_m),
+        )
     }
 
-    fn triangles(&self, edge: f64, keeps_detail: bool) -> f64 {
-        let counts = self
-            .patches
-            .iter()
-            .map(|own| own.triangles(edge, keeps_detail));
+    /// The facts after [`Surface::curved`]. Counts saturate.
+    pub fn curved(&self, edge_m: f64, closeness: f64) -> Facts {
+        let edge = self.facts.curved_edge(edge_m, closeness.max(1.0));
+        let plain = self
+            .facts
+            .with_triangles(self.facts.triangles_of(edge), edge);
+        self.with_triangles(
+            self.triangles(edge, Finish::Curved(closeness.max(1.0)))
+                .max(plain.triangles as f64),
+            plain,
+        )
+    }
+
+    /// The length of the rims, creases and borders, each counted for every face beside it.
+    pub fn features_m(&self) -> f64 {
+        self.patches.iter().map(|own| own.border).sum()
+    }
+
+    fn triangles(&self, edge: f64, finish: Finish) -> f64 {
+        let counts = self.patches.iter().map(|own| own.triangles(edge, finish));
         counts.sum::<f64>().min(u64::MAX as f64 * 4.0)
     }
 

@@ -8,11 +8,12 @@
 mod editable_mesh;
 mod features;
 mod forecast;
+mod measure;
 mod original;
 mod passes;
 mod predict;
 
-pub(crate) use features::kept_corners;
+pub(crate) use features::{angle_sums, kept_corners};
 pub use forecast::Forecast;
 
 use crate::Surface;
@@ -33,6 +34,16 @@ const POLISHING_ROUNDS: usize = 2;
 /// The range within which the target is trimmed, to steer the mean edge to the one asked for.
 const TRIM: [f64; 2] = [0.8, 1.25];
 
+/// The kind of triangles that remeshing makes.
+#[derive(Clone, Copy, PartialEq)]
+enum Finish {
+    Flat,
+    /// Flat, and detail that is finer than the edge stays.
+    Detailed,
+    /// It has the closeness.
+    Curved(f64),
+}
+
 impl Surface {
     /// Well-shaped triangles with a mean edge of about `edge_m`, coarser or finer.
     ///
@@ -41,7 +52,11 @@ impl Surface {
     pub fn remeshed(&self, edge_m: f64) -> Self {
         let facts = self.facts();
         let edge = facts.edge_that_keeps_the_form(edge_m);
-        self.rebuilt(edge.max(facts.edge_of(MAX_TRIANGLES as f64)), &[], false)
+        self.rebuilt(
+            edge.max(facts.edge_of(MAX_TRIANGLES as f64)),
+            &[],
+            Finish::Flat,
+        )
     }
 
     /// Remeshes as [`remeshed`](Self::remeshed) does, but detail that is finer than `edge_m` stays.
@@ -50,29 +65,57 @@ impl Surface {
         if facts.is_as_fine_as(edge_m) {
             return self.clone();
         }
-        self.rebuilt(edge_m.max(facts.edge_of(MAX_TRIANGLES as f64)), &[], true)
+        self.rebuilt(
+            edge_m.max(facts.edge_of(MAX_TRIANGLES as f64)),
+            &[],
+            Finish::Detailed,
+        )
     }
 
     /// As [`remeshed`](Self::remeshed), or with `keeps_detail` as [`refined`](Self::refined), with
     /// a mean edge of its own in place of each triangle. A face between sharp edges and the borders
     /// of groups takes the shortest of its triangles.
     pub fn remeshed_unevenly(&self, edges_m: &[f64], keeps_detail: bool) -> Self {
+        self.uneven(
+            edges_m,
+            if keeps_detail {
+                Finish::Detailed
+            } else {
+                Finish::Flat
+            },
+        )
+    }
+
+    /// As [`remeshed_unevenly`](Self::remeshed_unevenly), with triangles that are curved to follow this
+    /// surface, and so may be fewer. A single edge serves all triangles. Where the form limits the edges, they
+    /// are `closeness` times shorter than it needs at least.
+    pub fn curved(&self, edges_m: &[f64], closeness: f64) -> Self {
+        self.uneven(edges_m, Finish::Curved(closeness.max(1.0)))
+    }
+
+    fn uneven(&self, edges_m: &[f64], finish: Finish) -> Self {
         let facts = self.facts();
-        let own = |&edge_m: &f64| match keeps_detail {
-            true => edge_m.max(facts.edge_of(MAX_TRIANGLES as f64)),
-            false => {
-                (facts.edge_that_keeps_the_form(edge_m)).max(facts.edge_of(MAX_TRIANGLES as f64))
-            }
+        let own = |&edge_m: &f64| {
+            let edge = match finish {
+                Finish::Detailed => edge_m,
+                Finish::Flat => facts.edge_that_keeps_the_form(edge_m),
+                Finish::Curved(closeness) => facts.curved_edge(edge_m, closeness),
+            };
+            edge.max(facts.edge_of(MAX_TRIANGLES as f64))
         };
         let edge = edges_m.iter().map(own).fold(0.0, f64::max);
-        let fineness = Vec::from_iter(edges_m.iter().map(|edge_m| edge / own(edge_m)));
-        self.rebuilt(edge, &fineness, keeps_detail)
+        let uneven = edges_m.iter().filter(|_| edges_m.len() > 1);
+        self.rebuilt(
+            edge,
+            &Vec::from_iter(uneven.map(|edge_m| edge / own(edge_m))),
+            finish,
+        )
     }
 
     /// `fineness` is empty, or has for each triangle how many times shorter than `edge` its edges
     /// are to be. The passes measure every length times that.
-    fn rebuilt(&self, edge: f64, fineness: &[f64], keep_detail: bool) -> Self {
-        let mut remesher = Remesher::new(self, edge, fineness, keep_detail);
+    fn rebuilt(&self, edge: f64, fineness: &[f64], finish: Finish) -> Self {
+        let mut remesher = Remesher::new(self, edge, fineness, finish);
         // Needles that were cut to length at once would make far too many triangles, so the
         // longest edge comes down by halves, with the short edges cleared away in between.
         let mut ceiling = remesher.longest_edge() / 2.0;
@@ -100,6 +143,10 @@ impl Surface {
         for _ in 0..POLISHING_ROUNDS {
             remesher.flip(longest);
             remesher.smooth(longest);
+        }
+        if let Finish::Curved(_) = finish {
+            let bends = remesher.bends();
+            return remesher.into_surface().with_bends(bends);
         }
         remesher.restore_volume();
         remesher.into_surface()

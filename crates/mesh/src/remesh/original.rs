@@ -10,6 +10,8 @@ use crate::geometry::{
 /// How far a triangle's centre may lie from the surface, over its height. This leaves a tube
 /// about ten sides.
 const SAG: f64 = 0.07;
+/// The same for a triangle that is to be curved.
+const CURVED_SAG: f64 = 0.11;
 /// An error that is allowed however small the triangle, in target edge lengths.
 pub(super) const NEGLIGIBLE: f64 = 0.004;
 /// The error allowed on a thin wall, as a share of its thickness, so that its faces never cross.
@@ -25,6 +27,7 @@ pub(super) struct Original<'a> {
     patches: Vec<u32>,
     bvh: Bvh,
     edge: f64,
+    sag: f64,
 }
 
 impl<'a> Original<'a> {
@@ -40,6 +43,14 @@ impl<'a> Original<'a> {
             patches,
             bvh: Bvh::new(count, |triangle| Aabb::of(corners_of(triangle))),
             edge,
+            sag: SAG,
+        }
+    }
+
+    pub fn for_curved_triangles(self, closeness: f64) -> Self {
+        Self {
+            sag: CURVED_SAG / closeness,
+            ..self
         }
     }
 
@@ -104,7 +115,7 @@ impl<'a> Original<'a> {
             return 0.0;
         }
         let height = 2.0 * area_normal(corners).norm() / longest;
-        let allowed = (SAG * height.min(self.edge)).max(NEGLIGIBLE * self.edge);
+        let allowed = (self.sag * height.min(self.edge)).max(NEGLIGIBLE * self.edge);
         // The far face of a wall faces back. A surface nested in this one faces the same way.
         let is_wall = |triangle: usize| {
             let alignment = self.normals[triangle].dot(&normal);

@@ -1,6 +1,7 @@
 //! Predicts the counts and sizes of a remeshed surface, without remeshing it.
 
 use crate::Facts;
+use crate::bend::CURVED_COARSENESS;
 use crate::geometry::{EQUILATERAL_AREA, Vector};
 
 /// No edge of a refined mesh is longer than this many times the one asked for.
@@ -51,6 +52,11 @@ impl Facts {
         )
     }
 
+    /// The same for curved triangles.
+    pub(super) fn curved_edge(&self, edge_m: f64, closeness: f64) -> f64 {
+        edge_m.min(CURVED_COARSENESS / closeness * self.edge_that_keeps_the_form(f64::INFINITY))
+    }
+
     fn diagonal(&self) -> f64 {
         (Vector::from(self.bbox_max_m) - Vector::from(self.bbox_min_m)).norm()
     }
@@ -59,7 +65,7 @@ impl Facts {
         (self.area_m2 / (EQUILATERAL_AREA * triangles)).sqrt()
     }
 
-    fn triangles_of(&self, edge: f64) -> f64 {
+    pub(super) fn triangles_of(&self, edge: f64) -> f64 {
         let by_area = SURPLUS * self.area_m2 / (EQUILATERAL_AREA * edge * edge);
         // The box round several bodies says nothing of their lengths.
         let along = match (self.components, self.closed) {

@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use super::{Draft, Forecast, Layout, graded};
+use super::{Draft, Forecast, Layout, Style, graded};
 use crate::Error;
 use crate::geometry::Vector;
 
@@ -41,6 +41,24 @@ fn half_width(x: f64) -> f64 {
 fn point(x: f64, angle: f64) -> Vector {
     let (sin, cos) = angle.sin_cos();
     Vector::new(x, half_width(x) * cos, half_width(x) * sin / FLATNESS)
+}
+
+/// The point of the surface nearest to one close by, by Newton's method on y² + 9z² − `half_width`².
+pub(super) fn nearest(mut point: Vector) -> Vector {
+    const STEPS: usize = 6;
+    const DIFFERENCE: f64 = 1e-6;
+    let squared = |x: f64| match x <= 0.0 {
+        true => HALF_WIDTH.powi(2) * (1.0 - (x / BLUNT_END).powi(2)),
+        false => half_width(x).powi(2),
+    };
+    for _ in 0..STEPS {
+        let excess = point.y.powi(2) + (FLATNESS * point.z).powi(2) - squared(point.x);
+        let along =
+            (squared(point.x - DIFFERENCE) - squared(point.x + DIFFERENCE)) / (2.0 * DIFFERENCE);
+        let gradient = Vector::new(along, 2.0 * point.y, 2.0 * FLATNESS * FLATNESS * point.z);
+        point -= gradient * (excess / gradient.norm_squared());
+    }
+    point
 }
 
 /// A measure such as arc length, tabulated along a curve so that it can be cut into equal parts.
@@ -85,14 +103,18 @@ pub(super) struct Almond {
     bands: f64,
     /// The number of segments on the upper halves of all rings together.
     segments: f64,
+    style: Style,
 }
 
 impl Almond {
-    pub fn new(length: f64, edge: f64) -> Self {
-        let bands = (UNIT_BANDS / (edge / length).min(LONGEST_EDGE)).round();
+    pub fn new(length: f64, edge: f64, style: Style) -> Self {
+        let bands = (UNIT_BANDS
+            / (edge / length).min(LONGEST_EDGE * style.pick(1.0, 0.8 * style.coarseness())))
+        .round();
         Self {
             length,
             bands,
+            style,
             segments: (UNIT_SEGMENTS * (bands / UNIT_BANDS).powi(2) + bands).round(),
         }
     }
@@ -172,7 +194,9 @@ impl Layout for Almond {
             draft.stitch(next_upper, upper);
             draft.stitch(lower, next_lower);
         }
-        draft.inflate(VOLUME, |position| Vector::new(0.0, position.y, position.z));
+        draft.inflate(self.style, VOLUME, |position| {
+            Vector::new(0.0, position.y, position.z)
+        });
         draft
             .vertices
             .iter_mut()

@@ -4,7 +4,7 @@
 
 use std::collections::HashMap;
 
-use super::{Draft, EdgeLengths, Forecast, Layout, graded, slender_cells};
+use super::{Draft, EdgeLengths, Forecast, Layout, Style, graded, slender_cells};
 use crate::Error;
 
 /// The mean of a square cell's two sides and diagonal, over its side.
@@ -71,6 +71,17 @@ impl Axis {
     }
 }
 
+/// Equal cells, for elements of a higher order.
+fn even_axes<const COUNT: usize>(size: [f64; COUNT], edge: f64) -> [Axis; COUNT] {
+    const LEAST_ALONG: f64 = 4.0;
+    let cell = (edge / EDGE_PER_CELL).min(size.into_iter().fold(0.0, f64::max) / LEAST_ALONG);
+    size.map(|length| Axis {
+        length,
+        cells: (length / cell - 0.2).ceil().max(1.0),
+        rim: 1.0,
+    })
+}
+
 fn edge_lengths(faces: &[[Axis; 2]]) -> EdgeLengths {
     let (mut min, mut max, mut total, mut cells) = (f64::MAX, 0f64, 0.0, 0.0);
     for [u, v] in faces {
@@ -116,7 +127,10 @@ fn add_face(
 pub(super) struct Plate([Axis; 2]);
 
 impl Plate {
-    pub fn new(size: [f64; 2], edge: f64) -> Self {
+    pub fn new(size: [f64; 2], edge: f64, style: Style) -> Self {
+        if style != Style::Flat {
+            return Self(even_axes(size, edge));
+        }
         let cell = (edge / EDGE_PER_CELL).min(size[0].max(size[1]) / PLATE_CELLS);
         let [x, y] = size.map(|length| Axis::new(length, cell, CELLS_ACROSS_PLATE, PLATE_RIM));
         Self([x.beside(y), y.beside(x)])
@@ -151,7 +165,10 @@ impl Layout for Plate {
 pub(super) struct Cuboid([Axis; 3]);
 
 impl Cuboid {
-    pub fn new(size: [f64; 3], edge: f64) -> Self {
+    pub fn new(size: [f64; 3], edge: f64, style: Style) -> Self {
+        if style != Style::Flat {
+            return Self(even_axes(size, edge));
+        }
         let cell = (edge / EDGE_PER_CELL).min(size.into_iter().fold(0.0, f64::max) / BOX_CELLS);
         // Two cells across a side, unless that would only make thin walls thinner.
         let least_cells = |length: f64| if length > BOX_RIM * cell { 2.0 } else { 1.0 };

@@ -3,6 +3,7 @@
 //! Each is first laid out, which takes a few sums and fixes its counts, and then built.
 
 mod almond;
+mod curved;
 mod grid;
 mod polygon;
 mod revolution;
@@ -10,6 +11,7 @@ mod simple_polygon;
 mod sphere;
 mod triangulation;
 
+use crate::bend::{CURVED_COARSENESS, fitted, measured};
 use crate::geometry::{EQUILATERAL_AREA, Vector, area_normal, corners, signed_volume};
 use crate::surface::MAX_TRIANGLES;
 use crate::{Error, Facts, Surface};
@@ -77,7 +79,38 @@ impl Shape {
     /// The counts are exact, except that a polygon's may be up to a tenth too high, and they
     /// saturate. The area and the box are the true shape's, and the edge lengths are approximate.
     pub fn estimate(&self, edge_m: f64) -> Result<Facts, Error> {
-        Ok(self.layout(edge_m)?.forecast().facts())
+        Ok(self.layout(edge_m, Style::Flat)?.forecast().facts())
+    }
+
+    /// The same for [`curved`](Self::curved).
+    pub fn estimate_curved(&self, edge_m: f64, closeness: f64) -> Result<Facts, Error> {
+        Ok(self
+            .layout(edge_m, Style::Curved(closeness.max(1.0)))?
+            .forecast()
+            .facts())
+    }
+
+    /// Meshes the shape with triangles that are curved to follow it, and so may be fewer. Where the
+    /// form limits the edges, they are `closeness` times shorter than it needs at least.
+    pub fn curved(&self, edge_m: f64, closeness: f64) -> Result<Surface, Error> {
+        let draft = self.draft(edge_m, Style::Curved(closeness.max(1.0)), &|| true)?;
+        let surface = Surface::from_sound_parts(draft.vertices, draft.triangles);
+        let bends = fitted(
+            surface.vertices(),
+            surface.triangles(),
+            &curved::Truth(self, &surface),
+        );
+        Ok(surface.with_bends(bends))
+    }
+
+    /// A flat [`mesh`](Self::mesh) of this shape, with its gaps to the true surface in its [`bends`](Surface::bends).
+    pub fn measured(&self, mesh: Surface) -> Surface {
+        let bends = measured(
+            mesh.vertices(),
+            mesh.triangles(),
+            &curved::Truth(self, &mesh),
+        );
+        mesh.with_bends(bends)
     }
 
     /// Meshes the shape to a mean edge of about `edge_m`, or finer where that would lose its form.
@@ -88,7 +121,17 @@ impl Shape {
     /// As [`mesh`](Self::mesh), but it asks `is_wanted` between its steps, and fails with the code
     /// `abandoned` once that is false.
     pub fn mesh_while(&self, edge_m: f64, is_wanted: &dyn Fn() -> bool) -> Result<Surface, Error> {
-        let layout = self.layout(edge_m)?;
+        let draft = self.draft(edge_m, Style::Flat, is_wanted)?;
+        Ok(Surface::from_sound_parts(draft.vertices, draft.triangles))
+    }
+
+    fn draft(
+        &self,
+        edge_m: f64,
+        style: Style,
+        is_wanted: &dyn Fn() -> bool,
+    ) -> Result<Draft, Error> {
+        let layout = self.layout(edge_m, style)?;
         let triangles = layout.forecast().triangles;
         if triangles > MAX_TRIANGLES as f64 {
             return Err(Error::too_large(format!(
@@ -100,27 +143,27 @@ impl Shape {
         if !is_wanted() {
             return Err(Error::abandoned());
         }
-        let Draft {
-            vertices,
-            triangles,
-        } = draft?;
-        Ok(Surface::from_sound_parts(vertices, triangles))
+        draft
     }
 
-    fn layout(&self, edge_m: f64) -> Result<Box<dyn Layout>, Error> {
+    fn layout(&self, edge_m: f64, style: Style) -> Result<Box<dyn Layout>, Error> {
         let edge = checked_edge(edge_m)?;
         Ok(match *self {
-            Self::Sphere { radius_m } => {
-                Box::new(sphere::Sphere::new(length("radius_m", radius_m)?, edge))
-            }
-            Self::Box { size_m } => Box::new(grid::Cuboid::new(sides(size_m)?, edge)),
-            Self::Plate { size_m } => Box::new(grid::Plate::new(sides(size_m)?, edge)),
-            Self::Disk { radius_m } => {
-                Box::new(revolution::Disk::new(length("radius_m", radius_m)?, edge))
-            }
+            Self::Sphere { radius_m } => Box::new(sphere::Sphere::new(
+                length("radius_m", radius_m)?,
+                edge,
+                style,
+            )),
+            Self::Box { size_m } => Box::new(grid::Cuboid::new(sides(size_m)?, edge, style)),
+            Self::Plate { size_m } => Box::new(grid::Plate::new(sides(size_m)?, edge, style)),
+            Self::Disk { radius_m } => Box::new(revolution::Disk::new(
+                length("radius_m", radius_m)?,
+                edge,
+                style,
+            )),
             Self::Cylinder { radius_m, height_m } => {
                 check_radius_and_height(radius_m, height_m)?;
-                Box::new(revolution::Cylinder::new(radius_m, height_m, edge))
+                Box::new(revolution::Cylinder::new(radius_m, height_m, edge, style))
             }
             Self::Capsule { radius_m, height_m } => {
                 check_radius_and_height(radius_m, height_m)?;
@@ -131,15 +174,18 @@ impl Shape {
                     );
                     return Err(Error::invalid_shape("height_m", complaint));
                 }
-                Box::new(revolution::Capsule::new(radius_m, height_m, edge))
+                Box::new(revolution::Capsule::new(radius_m, height_m, edge, style))
             }
             Self::Polygon { ref points_m } => Box::new(polygon::Polygon::new(
                 simple_polygon::SimplePolygon::new(points_m)?,
                 edge,
+                style,
             )),
-            Self::Almond { length_m } => {
-                Box::new(almond::Almond::new(length("length_m", length_m)?, edge))
-            }
+            Self::Almond { length_m } => Box::new(almond::Almond::new(
+                length("length_m", length_m)?,
+                edge,
+                style,
+            )),
         })
     }
 }
@@ -191,6 +237,29 @@ fn check_proportions(field: &'static str, lengths: &[f64]) -> Result<(), Error> 
         "makes one dimension more than {MOST_SLENDER:e} times another. Make the body thicker, or use a plate or a disk for a sheet."
     );
     Err(Error::invalid_shape(field, complaint))
+}
+
+/// The kind of triangles that a shape is laid out for.
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    /// The mesh is narrower along its rims, and is inflated to the true volume.
+    Flat,
+    /// The vertices lie on the true surface, and any grading comes later. It has the closeness.
+    Curved(f64),
+}
+
+impl Style {
+    /// How many times as long an edge may be without losing the form.
+    fn coarseness(self) -> f64 {
+        match self {
+            Self::Flat => 1.0,
+            Self::Curved(closeness) => CURVED_COARSENESS / closeness,
+        }
+    }
+
+    fn pick(self, flat: f64, curved: f64) -> f64 {
+        if self == Self::Flat { flat } else { curved }
+    }
 }
 
 /// A shape with its resolution chosen. Counts are floats, since they may be far too large to build.
@@ -283,10 +352,10 @@ impl Draft {
 
     /// Flat triangles between points of a curved surface enclose too little. This moves every
     /// vertex by the same multiple of `outwards` until the mesh has the true volume.
-    fn inflate(&mut self, true_volume: f64, outwards: impl Fn(Vector) -> Vector) {
+    fn inflate(&mut self, style: Style, true_volume: f64, outwards: impl Fn(Vector) -> Vector) {
         /// Newton's method needs few steps: the volume is a nearly linear cubic in the offset.
         const NEWTON_STEPS: usize = 3;
-        for _ in 0..NEWTON_STEPS {
+        for _ in (0..NEWTON_STEPS).filter(|_| style == Style::Flat) {
             let (mut volume, mut growth) = (0.0, 0.0);
             for &triangle in &self.triangles {
                 let corners = corners(&self.vertices, triangle);

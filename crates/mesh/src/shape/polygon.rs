@@ -6,7 +6,7 @@
 
 use super::simple_polygon::SimplePolygon;
 use super::triangulation::{Order, Point, Triangulation};
-use super::{Draft, Forecast, Layout};
+use super::{Draft, Forecast, Layout, Style};
 use crate::Error;
 use crate::geometry::{EQUILATERAL_AREA, quality};
 
@@ -99,14 +99,15 @@ pub(super) struct Polygon {
 }
 
 impl Polygon {
-    pub fn new(outline: SimplePolygon, edge: f64) -> Self {
+    pub fn new(outline: SimplePolygon, edge: f64, style: Style) -> Self {
         let edge = edge.min(
             (outline.area / (EQUILATERAL_AREA * LEAST_TRIANGLES))
                 .sqrt()
-                .max(outline.perimeter / LEAST_TRIANGLES),
+                .max(outline.perimeter / LEAST_TRIANGLES)
+                * style.coarseness(),
         );
         let width = 2.0 * outline.area / outline.perimeter;
-        let edge = (width / EDGES_ACROSS).clamp(edge / MOST_REFINEMENT, edge);
+        let edge = (width / EDGES_ACROSS).clamp(edge / style.pick(MOST_REFINEMENT, 1.0), edge);
 
         let lengths: Vec<f64> = outline
             .sides()

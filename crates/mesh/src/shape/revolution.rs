@@ -4,7 +4,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::{Draft, EdgeLengths, Forecast, Layout, slender_cells};
+use super::{Draft, EdgeLengths, Forecast, Layout, Style, slender_cells};
 use crate::Error;
 use crate::geometry::{EQUILATERAL_AREA, Vector};
 
@@ -25,6 +25,11 @@ const CAPSULE_RINGS: f64 = 5.0;
 /// A body this many radii long is a wire, for which the area of the section matters but not its form.
 const WIRE_LENGTH: f64 = 50.0;
 const WIRE_RINGS: f64 = 2.0;
+/// Curved rows are at most this many edges long on a wire, whose resonances are sharp. Towards the ends of a
+/// thin body, where its charge gathers, up to so many rows are each this share of the next.
+const WIRE_ROW: f64 = 0.55;
+const MOST_END_ROWS: f64 = 4.0;
+const END_ROW: f64 = 0.3;
 /// The fewest triangles of a closed body, and the fewest rows along a wire.
 const LEAST_TRIANGLES: f64 = 600.0;
 const LEAST_ROWS: f64 = 16.0;
@@ -97,13 +102,17 @@ fn flat_ring(index: usize, rings: usize, rim: f64, radius: f64, z: f64) -> Ring 
 pub(super) struct Disk {
     radius: f64,
     rings: f64,
+    style: Style,
 }
 
 impl Disk {
-    pub fn new(radius: f64, edge: f64) -> Self {
+    pub fn new(radius: f64, edge: f64, style: Style) -> Self {
         Self {
             radius,
-            rings: (FLAT_EDGE * radius / edge + 0.3).round().max(DISK_RINGS),
+            rings: (FLAT_EDGE * radius / edge + 0.3)
+                .round()
+                .max((DISK_RINGS / style.coarseness()).round()),
+            style,
         }
     }
 }
@@ -124,9 +133,9 @@ impl Layout for Disk {
         let rings = self.rings as usize;
         // The regular polygon of this radius has the circle's area.
         let segment = TAU / (FLAT_SECTORS * rings) as f64;
-        let radius = self.radius * (segment / segment.sin()).sqrt();
+        let radius = self.radius * self.style.pick((segment / segment.sin()).sqrt(), 1.0);
         Ok(revolve((0..=rings).map(|index| {
-            flat_ring(index, rings, DISK_RIM, radius, 0.0)
+            flat_ring(index, rings, self.style.pick(DISK_RIM, 1.0), radius, 0.0)
         })))
     }
 }
@@ -141,6 +150,9 @@ struct Barrel {
     rings: f64,
     segments: f64,
     rows: f64,
+    /// So many of the rows at each end are shorter.
+    end_rows: usize,
+    style: Style,
 }
 
 /// How a barrel's ends are meshed.
@@ -154,12 +166,13 @@ struct Cap {
 }
 
 impl Barrel {
-    fn new(radius: f64, height: f64, straight: f64, cap: Cap, edge: f64) -> Self {
+    fn new(radius: f64, height: f64, straight: f64, cap: Cap, edge: f64, style: Style) -> Self {
         let area = TAU * radius * straight + 2.0 * cap.unit_area * radius.powi(2);
         let edge = edge.min(
             (area / (EQUILATERAL_AREA * LEAST_TRIANGLES))
                 .sqrt()
-                .max(height / (4.0 * LEAST_ROWS)),
+                .max(height / (style.pick(4.0, 1.0) * LEAST_ROWS))
+                * style.coarseness(),
         );
         let least_rings = if height > WIRE_LENGTH * radius {
             WIRE_RINGS
@@ -167,25 +180,62 @@ impl Barrel {
             cap.least_rings
         };
         let wanted_rings = (cap.unit_edge * radius / edge).round();
-        let rings = wanted_rings.max(least_rings);
+        let rings = wanted_rings.max((least_rings / style.coarseness()).ceil());
         let segments = cap.sectors as f64 * rings;
         let width = TAU * radius / segments;
         // Rows of isosceles triangles with this base and the asked mean edge, but no flatter than right-angled.
-        let leg = ((3.0 * edge - width) / 2.0).max(width / 2f64.sqrt());
+        let leg = ((3.0 * edge - width) / 2.0)
+            .min(style.pick(
+                f64::MAX,
+                if height > WIRE_LENGTH * radius {
+                    WIRE_ROW
+                } else {
+                    1.1
+                } * edge,
+            ))
+            .max(width / 2f64.sqrt());
         let rows = (straight / (leg.powi(2) - width.powi(2) / 4.0).sqrt()).round();
-        let rows = if rows > 0.0 {
+        let rows = if rows > 0.0 && style == Style::Flat {
             slender_cells(rows, straight, width)
+        } else {
+            rows
+        };
+        let end_rows = ((straight / rows / width).ln() / -END_ROW.ln())
+            .floor()
+            .clamp(0.0, MOST_END_ROWS);
+        let end_rows = if style != Style::Flat && rows > 0.0 {
+            end_rows
         } else {
             0.0
         };
         Self {
+            end_rows: end_rows as usize,
             radius,
             height,
             straight,
             area,
             rings,
             segments,
-            rows,
+            rows: rows + 2.0 * end_rows,
+            style,
+        }
+    }
+
+    /// The share of the straight part that lies before a row.
+    fn share(&self, row: usize) -> f64 {
+        let rows = self.rows as usize;
+        let at_an_end = |count: usize| {
+            (0..count)
+                .map(|own| END_ROW.powi((self.end_rows - own) as i32))
+                .sum::<f64>()
+        };
+        let before = |row: usize| {
+            at_an_end(row.min(self.end_rows)) + row.saturating_sub(self.end_rows) as f64
+        };
+        let whole = before(rows - self.end_rows) + at_an_end(self.end_rows);
+        match row + self.end_rows > rows {
+            true => 1.0 - before(rows - row) / whole,
+            false => before(row) / whole.max(1.0),
         }
     }
 
@@ -214,14 +264,14 @@ impl Barrel {
 pub(super) struct Cylinder(Barrel);
 
 impl Cylinder {
-    pub fn new(radius: f64, height: f64, edge: f64) -> Self {
+    pub fn new(radius: f64, height: f64, edge: f64, style: Style) -> Self {
         let cap = Cap {
             sectors: FLAT_SECTORS,
             unit_edge: FLAT_EDGE,
             least_rings: CYLINDER_RINGS,
             unit_area: PI,
         };
-        let barrel = Barrel::new(radius, height, height, cap, edge);
+        let barrel = Barrel::new(radius, height, height, cap, edge, style);
         Self(Barrel {
             rows: barrel.rows.max(1.0),
             ..barrel
@@ -235,24 +285,29 @@ impl Layout for Cylinder {
     }
 
     fn build(&self) -> Result<Draft, Error> {
-        let Barrel { radius, height, .. } = self.0;
+        let Barrel {
+            radius,
+            height,
+            style,
+            ..
+        } = self.0;
+        let rim = style.pick(CYLINDER_RIM, 1.0);
         let (rings, rows) = (self.0.rings as usize, self.0.rows as usize);
         // A coin's two rims stay above each other, or its wall would lie flat.
-        let stagger = rows > 1;
-        let top =
-            (0..rings).map(|index| flat_ring(index, rings, CYLINDER_RIM, radius, height / 2.0));
+        let stagger = rows > 1 && self.0.end_rows == 0;
+        let top = (0..rings).map(|index| flat_ring(index, rings, rim, radius, height / 2.0));
         let side = (0..=rows).map(|row| Ring {
             vertices: FLAT_SECTORS * rings,
             radius,
-            z: height * (0.5 - super::graded(row, rows, CYLINDER_RIM)),
+            z: height * (0.5 - style.pick(super::graded(row, rows, rim), self.0.share(row))),
             staggered: stagger && row % 2 == 1,
         });
         let bottom = (0..rings).rev().map(|index| Ring {
             staggered: stagger && rows % 2 == 1,
-            ..flat_ring(index, rings, CYLINDER_RIM, radius, -height / 2.0)
+            ..flat_ring(index, rings, rim, radius, -height / 2.0)
         });
         let mut draft = revolve(top.chain(side).chain(bottom));
-        draft.inflate(PI * radius.powi(2) * height, |position| {
+        draft.inflate(self.0.style, PI * radius.powi(2) * height, |position| {
             Vector::new(position.x, position.y, 0.0)
         });
         Ok(draft)
@@ -262,7 +317,7 @@ impl Layout for Cylinder {
 pub(super) struct Capsule(Barrel);
 
 impl Capsule {
-    pub fn new(radius: f64, height: f64, edge: f64) -> Self {
+    pub fn new(radius: f64, height: f64, edge: f64, style: Style) -> Self {
         let cap = Cap {
             sectors: DOME_SECTORS,
             unit_edge: DOME_EDGE,
@@ -275,6 +330,7 @@ impl Capsule {
             height - 2.0 * radius,
             cap,
             edge,
+            style,
         ))
     }
 }
@@ -300,19 +356,19 @@ impl Layout for Capsule {
         let mut draft = revolve((0..=last).map(|index| {
             let from_pole = index.min(last - index);
             let in_dome = from_pole.min(rings);
-            let along = dome * in_dome as f64 / rings as f64
-                + straight * (from_pole - in_dome) as f64 / rows.max(1) as f64;
+            let along =
+                dome * in_dome as f64 / rings as f64 + straight * self.0.share(from_pole - in_dome);
             let (sin, cos) = (along.min(quarter) / radius).sin_cos();
             let z = straight / 2.0 + radius * cos - (along - quarter).max(0.0);
             Ring {
                 vertices: DOME_SECTORS * in_dome,
                 radius: radius * sin,
                 z: if from_pole == index { z } else { -z },
-                staggered: index.saturating_sub(rings).min(rows) % 2 == 1,
+                staggered: index.saturating_sub(rings).min(rows) % 2 == 1 && self.0.end_rows == 0,
             }
         }));
         let volume = PI * radius.powi(2) * (straight + 4.0 / 3.0 * radius);
-        draft.inflate(volume, |position| {
+        draft.inflate(self.0.style, volume, |position| {
             position - Vector::z() * position.z.clamp(-straight / 2.0, straight / 2.0)
         });
         Ok(draft)

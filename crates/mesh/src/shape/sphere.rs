@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::f64::consts::PI;
 
-use super::{Draft, Forecast, Layout};
+use super::{Draft, Forecast, Layout, Style};
 use crate::Error;
 use crate::geometry::Vector;
 
@@ -16,13 +16,17 @@ const LEAST_FREQUENCY: f64 = 5.0;
 pub(super) struct Sphere {
     radius: f64,
     frequency: f64,
+    style: Style,
 }
 
 impl Sphere {
-    pub fn new(radius: f64, edge: f64) -> Self {
+    pub fn new(radius: f64, edge: f64, style: Style) -> Self {
         Self {
+            style,
             radius,
-            frequency: (UNIT_EDGE * radius / edge).round().max(LEAST_FREQUENCY),
+            frequency: (UNIT_EDGE * radius / edge)
+                .round()
+                .max((LEAST_FREQUENCY / style.coarseness()).round()),
         }
     }
 }
@@ -82,7 +86,11 @@ impl Layout for Sphere {
                 previous = current;
             }
         }
-        draft.inflate(4.0 / 3.0 * PI * self.radius.powi(3), |position| position);
+        draft.inflate(
+            self.style,
+            4.0 / 3.0 * PI * self.radius.powi(3),
+            |position| position,
+        );
         Ok(draft)
     }
 }

@@ -9,7 +9,7 @@ use crate::topology::Side;
 use crate::union_find::UnionFind;
 
 /// The cosine of 25°. A sharper fold is a crease.
-const CREASE: f64 = 0.906;
+pub const CREASE: f64 = 0.906;
 /// The triangles of a patch lie within this angle of its first one, in radians.
 const COPLANAR: f64 = 1e-3;
 /// A patch that is so many times as wide as its neighbours is a plane face beside a fillet.
@@ -73,7 +73,8 @@ fn patches(normals: &[Vector], shallow: &[[Side; 2]]) -> (Vec<u32>, usize) {
     (patch_of, count as usize)
 }
 
-pub fn of_corners(surface: &Surface) -> Vec<[[f32; 3]; 3]> {
+/// A fold whose cosine is below `crease` is one.
+pub fn of_corners(surface: &Surface, crease: f64) -> Vec<[[f32; 3]; 3]> {
     let (vertices, triangles) = (surface.vertices(), surface.triangles());
     let flat = triangles
         .iter()
@@ -85,7 +86,7 @@ pub fn of_corners(surface: &Surface) -> Vec<[[f32; 3]; 3]> {
         match *sides {
             [a, b]
                 if b.ends(triangles) == [to, from]
-                    && flat[a.triangle as usize].dot(&flat[b.triangle as usize]) > CREASE =>
+                    && flat[a.triangle as usize].dot(&flat[b.triangle as usize]) > crease =>
             {
                 shallow.push([a, b]);
             }
@@ -152,7 +153,7 @@ pub fn of_corners(surface: &Surface) -> Vec<[[f32; 3]; 3]> {
             let shared = sums.find_map(|sum| sum.try_normalize(0.0));
             // The tip of a cone has no normal of its own.
             let shared =
-                shared.filter(|normal| normal.dot(&own) > CREASE && !is_plane(patch_of[index]));
+                shared.filter(|normal| normal.dot(&own) > crease && !is_plane(patch_of[index]));
             shared.unwrap_or(own).cast().into()
         })
     }))

@@ -6,6 +6,7 @@ use nalgebra::{Matrix3, Vector3};
 
 use super::Smooth;
 use crate::Surface;
+use crate::cut::pieces;
 use crate::geometry::{Vector, corners};
 
 /// Each round quarters the sag, so these serve any mesh.
@@ -37,40 +38,6 @@ fn key(a: Corner, b: Corner) -> [u32; 2] {
 
 fn sides([a, b, c]: [Corner; 3]) -> [(Corner, Corner); 3] {
     [(b, c), (c, a), (a, b)]
-}
-
-/// The triangles that one is cut into, given the middle of the side that faces each corner.
-fn pieces(
-    mut whole: [Corner; 3],
-    mut middles: [Option<Corner>; 3],
-    keep: &mut impl FnMut([Corner; 3]),
-) {
-    loop {
-        let [a, b, c] = whole;
-        match middles {
-            [None, None, None] => return keep(whole),
-            [Some(p), None, None] => return [[a, b, p], [a, p, c]].into_iter().for_each(keep),
-            [None, Some(q), Some(r)] => {
-                let cost = |from: Corner, to: Corner| {
-                    sag(from, to) + 1e-6 * (from.point - to.point).norm()
-                };
-                let rest = match cost(r, c) < cost(b, q) {
-                    true => [[r, b, c], [r, c, q]],
-                    false => [[r, b, q], [b, c, q]],
-                };
-                return [[a, r, q], rest[0], rest[1]].into_iter().for_each(keep);
-            }
-            [Some(p), Some(q), Some(r)] => {
-                return [[a, r, q], [r, b, p], [r, p, q], [q, p, c]]
-                    .into_iter()
-                    .for_each(keep);
-            }
-            _ => {
-                whole.rotate_left(1);
-                middles.rotate_left(1);
-            }
-        }
-    }
 }
 
 impl Smooth {
@@ -172,7 +139,9 @@ impl Smooth {
                         .normalize(),
                 })
             });
-            pieces(whole, middles, &mut |piece| {
+            let cost =
+                |from: Corner, to: Corner| sag(from, to) + 1e-6 * (from.point - to.point).norm();
+            pieces(whole, middles, cost, &mut |piece| {
                 triangles.push(piece.map(|corner| corner.vertex));
                 normals.push(piece.map(|corner| corner.normal.cast().into()));
                 labels.push(label);

@@ -4,6 +4,7 @@ mod archives;
 mod bodies;
 mod cells;
 mod contours;
+mod curved;
 mod decks;
 mod formats;
 mod gltf;

@@ -6,12 +6,21 @@ use std::sync::{Arc, Mutex};
 
 use scatterd_mesh::{Contour, ContourShape, Mesh, Shape, Surface};
 
+use super::catalogue::AUTO;
 use crate::{Choice, Engine, Error, Material};
 
 /// A gap of more than this over the frequency, a tenth of a wavelength, is part of the design.
 const WIDEST_GAP_M_HZ: f64 = 29_979_245.8;
 /// The most groups that have a material of their own.
 const MOST_MATERIALS: usize = 256;
+
+/// The most incidences that `currents_at` may name.
+const MOST_NAMED_INCIDENCES: usize = 1000;
+
+/// Whether two angles in degrees differ by no more than a sweep's rounding.
+fn is_same_angle(one: f64, other: f64) -> bool {
+    (one - other).abs() < 1e-6
+}
 
 /// The geometry of a scatterer, in metres.
 #[derive(Clone, Debug)]
@@ -164,6 +173,9 @@ pub struct Problem {
     pub polarizations: Vec<Polarization>,
     /// The wavelength over the mean edge that the body is meshed or remeshed to.
     pub elements_per_wavelength: Option<f64>,
+    /// The mean error in dB to refine the mesh to. Without it that is 0.3, unless the problem names a
+    /// density, or forbids remeshing.
+    pub accuracy_db: Option<f64>,
     /// Whether a given mesh may be changed.
     pub remesh: bool,
     /// The widest gap that healing closes, on the scaled body. `None` leaves it to the wavelength
@@ -181,6 +193,8 @@ pub struct Problem {
     pub precision: Option<Precision>,
     /// Whether to return the surface currents.
     pub currents: bool,
+    /// The incidences whose currents are returned, each one of the observation's. Empty for all.
+    pub currents_at: Vec<Direction>,
     /// Whether to return where the echo comes from. It needs rays, one frequency and one direction.
     pub echoes: bool,
     /// The mesh is made for at least this frequency.
@@ -190,6 +204,24 @@ pub struct Problem {
     /// Whether the body is the surface that was already made of the upload for this problem.
     pub(crate) is_prepared: bool,
     pub(crate) healing: Memo,
+    /// What an error estimate has asked for, in place of the first resolution of `accuracy_db`.
+    pub(crate) resolution: Option<Resolution>,
+}
+
+/// How finely a problem is solved, where that follows from an accuracy.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Resolution {
+    /// That of the basis functions. From two on, the triangles are curved.
+    pub order: usize,
+    /// The mean edge in free space is the wavelength over the first, and at most the second, on the scaled body.
+    pub density: f64,
+    pub most_edge_m: f64,
+    /// How many times shorter than at least the edges are where the body curves.
+    pub closeness: f64,
+    /// The share of the error at rims that grading leaves.
+    pub grading: f64,
+    /// The most relative error of the operator and of the solver.
+    pub tolerance: f64,
 }
 
 /// A costly value that a higher layer derives from a problem, shared with the problem's clones.
@@ -208,6 +240,8 @@ impl Problem {
             observation,
             polarizations: vec![Polarization::V, Polarization::H],
             elements_per_wavelength: None,
+            accuracy_db: None,
+            resolution: None,
             remesh: true,
             heal_tolerance_m: None,
             formulation: None,
@@ -215,6 +249,7 @@ impl Problem {
             solver: None,
             precision: None,
             currents: false,
+            currents_at: Vec::new(),
             echoes: false,
             engine: Engine::Moments,
             least_mesh_hz: 0.0,
@@ -232,9 +267,72 @@ impl Problem {
         };
         if let (Engine::Auto { .. }, Engine::Rays(_)) = (self.engine, engine) {
             (own.formulation, own.operator, own.solver) = (None, None, None);
-            own.elements_per_wavelength = None;
+            (own.elements_per_wavelength, own.accuracy_db) = (None, None);
         }
         own
+    }
+
+    /// Whether it may be remeshed, and names no density.
+    pub(crate) fn leaves_its_mesh_open(&self) -> bool {
+        let has_segments = matches!(
+            self.body,
+            Body::ContourShape {
+                segments: Some(_),
+                ..
+            }
+        );
+        self.remesh && self.elements_per_wavelength.is_none() && !has_segments
+    }
+
+    /// Whether it leaves the mesh, the order and every method to the planner.
+    pub(crate) fn is_automatic(&self) -> bool {
+        let mut choices = [&self.formulation, &self.operator, &self.solver]
+            .into_iter()
+            .flatten();
+        self.leaves_its_mesh_open() && !self.currents && choices.all(|choice| choice.name == AUTO)
+    }
+
+    pub(crate) fn keeps_currents_at(&self, incidence: Direction) -> bool {
+        let is_named = |own: &Direction| {
+            is_same_angle(own.theta_deg, incidence.theta_deg)
+                && is_same_angle(own.phi_deg, incidence.phi_deg)
+        };
+        self.currents && (self.currents_at.is_empty() || self.currents_at.iter().any(is_named))
+    }
+
+    /// The number of the incidences whose currents are returned.
+    pub(crate) fn kept_incidences(&self) -> usize {
+        match self.currents_at.len() {
+            _ if !self.currents => 0,
+            0 => self.observation.incidences(),
+            named => named,
+        }
+    }
+
+    fn check_currents_at(&self) -> Result<(), Error> {
+        if self.currents_at.len() > MOST_NAMED_INCIDENCES {
+            return Err(Error::invalid(
+                "currents_at",
+                format!("has more than {MOST_NAMED_INCIDENCES} directions"),
+            ));
+        }
+        let Observation {
+            incidence,
+            theta_deg,
+            phi_deg,
+        } = &self.observation;
+        let (thetas, phis) = incidence.map_or((theta_deg.clone(), phi_deg.clone()), |own| {
+            (vec![own.theta_deg], vec![own.phi_deg])
+        });
+        let has = |all: &[f64], angle: f64| all.iter().any(|&own| is_same_angle(own, angle));
+        let stranger = self
+            .currents_at
+            .iter()
+            .find(|own| !has(&thetas, own.theta_deg) || !has(&phis, own.phi_deg));
+        stranger.map_or(Ok(()), |Direction { theta_deg, phi_deg }| {
+            let complaint = format!("has θ {theta_deg} and φ {phi_deg}, from where no wave comes; give one of the incidences of rcs");
+            Err(Error::invalid("currents_at", complaint))
+        })
     }
 
     pub(crate) fn is_by_rays(&self) -> bool {
@@ -320,6 +418,8 @@ impl Problem {
             }
         }
         self.check_heal_tolerance()?;
+        self.check_accuracy()?;
+        self.check_currents_at()?;
         self.engine.check()?;
         if self.echoes && !self.is_by_rays() {
             return Err(Error::invalid(
@@ -334,6 +434,19 @@ impl Problem {
         self.materials.iter().try_for_each(|(group, material)| {
             material.check(&format!("materials.{group}"), &self.frequencies_hz)
         })
+    }
+
+    fn check_accuracy(&self) -> Result<(), Error> {
+        let complaint = match self.accuracy_db {
+            None => return Ok(()),
+            Some(own) if !(1e-4..=10.0).contains(&own) => format!("must be from 0.0001 to 10, not {own:?}"),
+            Some(_) if !self.remesh => "asks for a changed mesh, and remesh is false; remove one of the two".to_owned(),
+            Some(_) if !self.leaves_its_mesh_open() => {
+                "chooses the mesh, and so does elements_per_wavelength or geometry.segments; remove one".to_owned()
+            }
+            Some(_) => return Ok(()),
+        };
+        Err(Error::invalid("accuracy_db", complaint))
     }
 
     fn check_heal_tolerance(&self) -> Result<(), Error> {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use num_complex::Complex64;
+use scatterd_mesh::Mesh;
 
 use crate::{Choice, Dimension, Direction, Engine, Polarization, Precision, Warning};
 
@@ -49,6 +50,8 @@ pub enum Phase {
     FarField,
     /// Tracing rays, and summing their far fields.
     Trace,
+    /// Estimating the error of the result.
+    ErrorEstimate,
 }
 
 impl Phase {
@@ -60,6 +63,7 @@ impl Phase {
             Self::Solve => "solve",
             Self::FarField => "far_field",
             Self::Trace => "trace",
+            Self::ErrorEstimate => "error_estimate",
         }
     }
 }
@@ -77,7 +81,7 @@ pub enum Event {
     },
     /// A new history begins. Histories are numbered from zero in the order of these events.
     HistoryStarted(History),
-    /// A method that `auto` chose did not serve, and this plan takes over.
+    /// A method that `auto` chose did not serve, or the mesh was refined, and this plan takes over.
     Replanned(Box<Plan>),
     /// A history has one more entry.
     Residual {
@@ -159,7 +163,7 @@ pub struct Checks {
     pub energy_balance: f64,
     /// The wavelength over the mean edge.
     pub elements_per_wavelength: f64,
-    /// Further figures by name, such as `operator_error` and `absorbed_share`. Each is the greatest
+    /// Further figures by name, such as `error_db`, `operator_error` and `absorbed_share`. Each is the greatest
     /// of its values.
     pub figures: BTreeMap<&'static str, f64>,
 }
@@ -176,6 +180,9 @@ pub struct Solution {
     pub histories: Vec<History>,
     /// The currents, if the problem asked for them.
     pub currents: Vec<Currents>,
+    /// The mesh of this solution, scaled and turned, if its accuracy took a finer one than the study's. Its
+    /// currents are then at the centres of these elements, which happens only with `accuracy_db`.
+    pub refined: Option<Mesh>,
     /// Whether every excitation met the tolerance.
     pub converged: bool,
     /// The worst measured residual of any excitation.

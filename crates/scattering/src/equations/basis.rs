@@ -2,11 +2,14 @@
 
 use std::sync::OnceLock;
 
+use scatterd_mesh::Surface;
+
 use super::{contour, rwg};
 use crate::scene::{Geometry, Model, Scene};
 
 pub enum Basis<'a> {
-    Surface(&'a Scene, &'a rwg::CurrentMap),
+    Surface(&'a Surface, &'a Scene, &'a rwg::CurrentMap),
+    HigherOrder(&'a Surface, &'a Scene, &'a rwg::HigherMap),
     Contour(&'a contour::Basis),
 }
 
@@ -14,18 +17,23 @@ pub enum Basis<'a> {
 #[derive(Default)]
 pub struct LazyBasis {
     surface: OnceLock<rwg::CurrentMap>,
+    higher: OnceLock<rwg::HigherMap>,
     contour: OnceLock<contour::Basis>,
 }
 
 impl LazyBasis {
     /// `model` must be the same at every call.
     pub fn of<'a>(&'a self, model: &'a Model) -> Basis<'a> {
-        match &model.geometry {
-            Geometry::Surface(surface, scene) => {
+        match (&model.geometry, model.summary.order()) {
+            (Geometry::Surface(surface, scene), 1) => {
                 let number = || rwg::CurrentMap::new(surface, scene, model.centre);
-                Basis::Surface(scene, self.surface.get_or_init(number))
+                Basis::Surface(surface, scene, self.surface.get_or_init(number))
             }
-            Geometry::Contour(contour) => {
+            (Geometry::Surface(surface, scene), order) => {
+                let number = || rwg::HigherMap::new(surface, scene, model.centre, order);
+                Basis::HigherOrder(surface, scene, self.higher.get_or_init(number))
+            }
+            (Geometry::Contour(contour), _) => {
                 let number = || contour::Basis::new(contour, model.centre);
                 Basis::Contour(self.contour.get_or_init(number))
             }

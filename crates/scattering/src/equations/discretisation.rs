@@ -5,6 +5,7 @@ use scatterd_linalg::fourier::Toeplitz;
 use scatterd_linalg::operator::Sparse;
 use scatterd_linalg::{Entries, Real, View, ViewMut};
 
+use super::indicators::Indicators;
 use super::structure::Structure;
 use crate::Polarization;
 use crate::multipole::Dipoles;
@@ -58,6 +59,11 @@ pub trait Discretisation<T: Real>: Entries<T> {
     /// The absorption cross section of a solution, in m²; zero for a perfect conductor.
     fn absorption(&self, _solution: &[Complex<T>]) -> f64 {
         0.0
+    }
+
+    /// The terms of its error estimate, if it has one.
+    fn indicators(&self) -> Option<Indicators> {
+        None
     }
 
     /// Overwrites `out` with a conductor's current of physical optics: 2n × H on the lit side, else zero.

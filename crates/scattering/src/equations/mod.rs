@@ -9,6 +9,7 @@ mod discretisation;
 mod formulation;
 mod green;
 pub mod grid;
+pub mod indicators;
 pub mod mei;
 pub mod rwg;
 mod structure;

@@ -6,6 +6,7 @@
 mod directions;
 pub mod methods;
 mod planner;
+mod refinement;
 mod run;
 mod scheme;
 mod study;

@@ -70,6 +70,7 @@ fn check(problem: &Problem) -> Result<(), Error> {
             "elements_per_wavelength",
             problem.elements_per_wavelength.is_some(),
         ),
+        ("accuracy_db", problem.accuracy_db.is_some()),
         ("currents", problem.currents),
     ] {
         if is_given {

@@ -230,6 +230,7 @@ impl RayStudy {
             plan: self.plan.clone(),
             series: series.collect(),
             histories: Vec::new(),
+            refined: None,
             currents: Vec::new(),
             converged: true,
             residual: 0.0,

@@ -24,6 +24,11 @@ const NARROW_GAP: Bound = [5e-3, 2e-2];
 const DETAIL: Bound = [2e-2, 4e-2];
 /// It is also below this share of an edge, so that a denser mesh keeps more of it.
 const DETAIL_OF_EDGE: f64 = 0.2;
+/// The dB that facets cost for each square radian that they turn, and for each wavelength of their gap.
+const FACET_DB: [f64; 2] = [1.8, 30.0];
+const MOST_FACET_DB: f64 = 0.3;
+/// A mesh of more triangles is not searched for coarse facets.
+const MOST_FACETS: u64 = 500_000;
 /// The most places that `mesh_healed` lists.
 const MOST_PLACES: usize = 64;
 
@@ -46,7 +51,11 @@ impl Order {
         let unscaled_hz = problem.highest_hz().max(problem.whole_sweep_hz) * problem.scale;
         Self {
             wavelength_m: LIGHT_SPEED / unscaled_hz,
-            density: problem.elements_per_wavelength,
+            // A tight accuracy keeps more detail.
+            density: (problem
+                .accuracy_db
+                .map(|own| DEFAULT_DENSITY * (0.1 / own).max(1.0)))
+            .or(problem.elements_per_wavelength),
             gap_m: problem.heal_tolerance_m.map(|gap| gap / problem.scale),
             may_change: problem.remesh,
             is_prepared: problem.is_prepared,
@@ -74,6 +83,7 @@ pub struct Healing {
     faults: Vec<Note>,
     forecast: OnceLock<Forecast>,
     cells: OnceLock<Cells>,
+    faceting: OnceLock<(f64, f64)>,
 }
 
 impl Healing {
@@ -117,6 +127,7 @@ impl Healing {
             faults: Vec::new(),
             forecast: OnceLock::new(),
             cells: OnceLock::new(),
+            faceting: OnceLock::new(),
         };
         if order.is_prepared {
             return Ok(healing);
@@ -184,6 +195,23 @@ impl Healing {
 
     pub fn cells(&self) -> &Cells {
         self.cells.get_or_init(|| self.surface.cells())
+    }
+
+    /// Warns of facets that may cost more than 0.3 dB against the smooth body. Facets that turn by the angle b
+    /// shrink it by b²/12, and a small body's cross section goes as about the fifth power of its size. A gap
+    /// ripples the phase of an echo.
+    pub fn faceted(&self) -> Option<Warning> {
+        let is_coarse = self.facts.triangles < MOST_FACETS && !self.order.is_prepared;
+        let &(turn, sag_m) =
+            is_coarse.then(|| self.faceting.get_or_init(|| self.surface.faceting()))?;
+        let cost_db = FACET_DB[0] * turn * turn + FACET_DB[1] * sag_m / self.order.wavelength_m;
+        let message = format!(
+            "The facets turn by about {:.0}° and lie {:.3} wavelengths from a smooth surface. If they stand for a curved \
+             body, its result may differ by {cost_db:.1} dB or so: upload a finer mesh, or the STEP file.",
+            turn.to_degrees(),
+            sag_m / self.order.wavelength_m
+        );
+        (cost_db > MOST_FACET_DB).then(|| Warning::new("faceted", message))
     }
 
     /// What was done, and what is still wrong.

@@ -229,6 +229,17 @@ impl Materials {
         self.entries.iter().all(|entry| entry.make.is_pec())
     }
 
+    /// Whether any is a coating or a thin wall, which need flat triangles.
+    pub fn has_thin_layers(&self) -> bool {
+        let is_thin = |make: &Make| {
+            matches!(
+                make,
+                Make::Layers(..) | Make::Surface(Condition::Sheet(Film::Wall(_)))
+            )
+        };
+        self.entries.iter().any(|own| is_thin(&own.make))
+    }
+
     /// The place in `entries` of a group's material.
     pub fn of_group(&self, group: u32) -> usize {
         self.of_group.get(group as usize).copied().unwrap_or(0)

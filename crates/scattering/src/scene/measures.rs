@@ -1,6 +1,6 @@
-//! The sizes of one triangle of a surface.
+//! The sizes and the centres of elements.
 
-use scatterd_mesh::Surface;
+use scatterd_mesh::{Contour, Surface};
 
 use crate::numerics::Vec3;
 
@@ -24,4 +24,9 @@ pub fn sides(surface: &Surface, triangle: usize) -> [f64; 3] {
 
 pub fn centres(surface: &Surface) -> Vec<[f64; 3]> {
     Vec::from_iter((0..surface.triangles().len()).map(|own| centre(surface, own).into()))
+}
+
+pub fn middles(contour: &Contour) -> Vec<[f64; 3]> {
+    let segments = contour.parts().iter().flat_map(|part| part.segments());
+    Vec::from_iter(segments.map(|[a, b]| [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0, 0.0]))
 }

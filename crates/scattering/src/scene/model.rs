@@ -3,7 +3,7 @@
 use scatterd_mesh::{Contour, Mesh, Surface};
 
 use super::layering::add_layers;
-use super::measures::centres;
+use super::measures::{centres, middles};
 use super::mix::Composition;
 use super::recipe::{Recipe, geometry_error};
 use super::regions::Scene;
@@ -39,7 +39,10 @@ impl Model {
     /// `prepared` is what the problem's [`Recipe`] makes, if that has been done already.
     pub fn new(problem: &Problem, prepared: Option<Mesh>) -> Result<Self, Error> {
         let recipe = Recipe::new(problem)?;
-        let unplaced = prepared.map_or_else(|| recipe.make(), Ok)?;
+        let unplaced = prepared
+            .filter(|_| !recipe.has_resolution())
+            .map_or_else(|| recipe.make(), Ok)?;
+        let unplaced = recipe.measured(unplaced);
         let (scale, rotate_deg) = (problem.scale, problem.rotate_deg);
         let as_conductor = || recipe.summary(&Sizes::of(&unplaced), None);
         let (mut summary, geometry) = match &unplaced {
@@ -77,6 +80,13 @@ impl Model {
         })
     }
 
+    pub fn into_mesh(self) -> Mesh {
+        match self.geometry {
+            Geometry::Surface(surface, _) => Mesh::Surface(surface),
+            Geometry::Contour(contour) => Mesh::Contour(contour),
+        }
+    }
+
     /// The triangles of a 3-D body.
     pub fn surface(&self) -> Option<&Surface> {
         match &self.geometry {
@@ -97,12 +107,7 @@ impl Model {
     pub fn centres(&self) -> Vec<[f64; 3]> {
         match &self.geometry {
             Geometry::Surface(surface, _) => centres(surface),
-            Geometry::Contour(contour) => {
-                let segments = contour.parts().iter().flat_map(|part| part.segments());
-                let middle =
-                    |[a, b]: [[f64; 2]; 2]| [(a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0, 0.0];
-                segments.map(middle).collect()
-            }
+            Geometry::Contour(contour) => middles(contour),
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Whether a body is healed, meshed, refined or kept, and what comes of that.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
-use scatterd_mesh::{Contour, Mesh, Surface};
+use scatterd_mesh::{Contour, Grading, Mesh, Shape, Surface};
 
 use super::healing::Healing;
 use super::materials::Materials;
@@ -12,6 +13,7 @@ use super::regions::{Interface, Scene};
 use super::sample::{Subdivision, UnknownSample};
 use super::sizes::{DEFAULT_DENSITY, Sizes};
 use super::summary::MeshSummary;
+use crate::contract::problem::Resolution;
 use crate::{Body, Dimension, Error, Polarization, Problem, Warning};
 
 /// The memory that remeshing takes for each element of an upload, and for each of the new mesh.
@@ -26,6 +28,17 @@ const HEALING_BYTES: [f64; 2] = [220.0, 350.0];
 /// saves three quarters of it.
 const FINER_THAN_NEEDED: (u64, f64) = (3000, 3.0);
 
+/// An upload is far finer than needed if its edges are so many times shorter.
+const OVERLY_FINE: f64 = 1.5;
+
+/// About the longest edge of a new mesh, over the one that it was made for.
+const LONGEST_EDGE: f64 = 1.35;
+/// Grading measures a small body's error against an element of at most this share of its diagonal.
+const LEAST_EDGES_ACROSS: f64 = 5.0;
+
+/// A body is warned of below this many wavelengths across.
+const TINY: f64 = 0.01;
+
 /// What is done to the body to get the mesh.
 #[derive(Clone, Copy, PartialEq)]
 enum Treatment {
@@ -38,6 +51,10 @@ enum Treatment {
 pub struct Recipe<'a> {
     problem: &'a Problem,
     treatment: Treatment,
+    resolution: Option<Resolution>,
+    may_curve: bool,
+    /// Whether even the first mesh follows from the default accuracy.
+    is_curved_by_default: bool,
     /// The edge to aim for in free space, before scaling.
     pub(super) edge_m: f64,
     pub(super) materials: Materials,
@@ -96,18 +113,41 @@ impl<'a> Recipe<'a> {
             given =
                 given.map(|own| own.weighted_to(Composition { scene, materials }.weighted_edges()));
         }
+        let may_curve =
+            problem.body.dimension() == Dimension::Three && !materials.has_thin_layers();
+        let is_coarse = given
+            .as_ref()
+            .is_none_or(|own| unscaled_hz > own.max_frequency_hz());
+        let is_changed =
+            problem.is_prepared || healing.as_ref().is_some_and(|own| own.is_changed());
+        // A body that needs a new mesh anyway gets the one that is the quickest to solve.
+        let by_default = (may_curve && problem.is_automatic() && (is_coarse || is_changed))
+            .then_some(Resolution::DEFAULT_DB);
+        let resolution = problem.resolution.or(problem
+            .accuracy_db
+            .or(by_default)
+            .map(|own| Resolution::new(own, may_curve)));
+        let edge_m = resolution.map_or(edge_m, |own| {
+            (LIGHT_SPEED / unscaled_hz / own.density).min(own.most_edge_m / problem.scale)
+        });
+        let is_healed_anew = healing.as_ref().is_some_and(|own| own.has_new_triangles());
         let treatment = match &given {
+            Some(facts) if let Some(own) = resolution => {
+                let is_overly_fine = problem.resolution.is_none()
+                    && OVERLY_FINE * facts.weighted_edges()[0] < edge_m;
+                match own.order > 1 || is_healed_anew || is_overly_fine {
+                    true => Treatment::Mesh,
+                    false => Treatment::Refine,
+                }
+            }
             Some(_) if problem.is_prepared => Treatment::Keep,
             Some(_) if density.is_some() && !problem.remesh => {
                 let complaint = "asks for a new mesh, and remesh is false; remove one of the two";
                 return Err(Error::invalid("elements_per_wavelength", complaint));
             }
-            Some(_) if healing.as_ref().is_some_and(|own| own.has_new_triangles()) => {
-                Treatment::Mesh
-            }
-            Some(facts) if density.is_none() => {
-                let coarse = unscaled_hz > facts.max_frequency_hz();
-                if coarse && problem.remesh {
+            Some(_) if is_healed_anew => Treatment::Mesh,
+            Some(_) if density.is_none() => {
+                if is_coarse && problem.remesh {
                     Treatment::Refine
                 } else {
                     Treatment::Keep
@@ -118,6 +158,9 @@ impl<'a> Recipe<'a> {
         Ok(Self {
             problem,
             treatment,
+            resolution,
+            may_curve,
+            is_curved_by_default: by_default.is_some() && !problem.is_prepared,
             edge_m,
             materials,
             scene,
@@ -131,8 +174,21 @@ impl<'a> Recipe<'a> {
         (self.scene.as_ref()).map(|scene| Composition { scene, materials })
     }
 
+    fn is_curved(&self) -> bool {
+        self.resolution.is_some_and(|own| own.order > 1)
+    }
+
+    fn closeness(&self) -> f64 {
+        self.resolution.map_or(1.0, |own| own.closeness)
+    }
+
+    /// Whether the mesh follows from an accuracy. Each study then makes its own.
+    pub fn has_resolution(&self) -> bool {
+        self.resolution.is_some()
+    }
+
     fn names_its_density(&self) -> bool {
-        self.problem.elements_per_wavelength.is_some()
+        self.problem.elements_per_wavelength.is_some() || self.is_curved()
     }
 
     /// How many times shorter than in free space the edges of a new mesh are, on the whole.
@@ -159,7 +215,18 @@ impl<'a> Recipe<'a> {
             return Ok(given.clone());
         }
         let refine = self.treatment == Treatment::Refine;
-        let sizes = match &self.problem.body {
+        let mut sizes = match &self.problem.body {
+            Body::Shape(shape) if self.is_curved() => Sizes::from(
+                &shape
+                    .estimate_curved(edge_m, self.closeness())
+                    .map_err(geometry_error)?,
+            ),
+            Body::Surface(surface) if self.is_curved() => Sizes::from(
+                &self
+                    .healing(surface)?
+                    .forecast()
+                    .curved(edge_m, self.closeness()),
+            ),
             Body::Shape(shape) => Sizes::from(&shape.estimate(edge_m).map_err(geometry_error)?),
             Body::ContourShape { shape, segments } => {
                 Sizes::from(&shape.estimate(edge_m, *segments).map_err(geometry_error)?)
@@ -173,15 +240,84 @@ impl<'a> Recipe<'a> {
             Body::Contour(contour) if refine => Sizes::from(&contour.refined_facts(edge_m)),
             Body::Contour(contour) => Sizes::from(&contour.remeshed_facts(edge_m)),
         };
+        if let Some(grading) = self.grading(sizes.diagonal_m) {
+            let [rims_m, creases_m] = self.features_m(&sizes);
+            let edge_m = sizes.max_edge_m / LONGEST_EDGE;
+            let rows = |bend: f64| grading.rows(bend, edge_m) as f64;
+            let added = 2.0 * (rims_m * rows(PI) + creases_m * rows(PI / 2.0)) / edge_m;
+            sizes.elements = sizes.elements.saturating_add(added as u64);
+            sizes.unknowns = sizes.unknowns.saturating_add((1.5 * added) as u64);
+        }
         Ok(Sizes {
             fineness: [self.fineness(false); 2],
             ..sizes
         })
     }
 
+    /// The lengths of a surface's rims, and of its creases on both their sides.
+    fn features_m(&self, sizes: &Sizes) -> [f64; 2] {
+        let rims_m = self.given.as_ref().unwrap_or(sizes).rims_m;
+        let creases_m = match (&self.problem.body, &self.healing) {
+            (Body::Shape(Shape::Box { size_m }), _) => 8.0 * size_m.iter().sum::<f64>(),
+            (Body::Shape(Shape::Cylinder { radius_m, .. }), _) => 8.0 * PI * radius_m,
+            (_, Some(own)) => (own.forecast().features_m() - rims_m).max(0.0),
+            _ => 0.0,
+        };
+        [rims_m, creases_m]
+    }
+
+    fn grading(&self, diagonal_m: f64) -> Option<Grading> {
+        let edge_m = (self.edge_m / self.fineness(self.names_its_density()))
+            .min(diagonal_m / LEAST_EDGES_ACROSS);
+        let mut grading = Grading::new(edge_m, self.resolution?.grading);
+        grading.has_borders = self
+            .scene
+            .as_ref()
+            .is_some_and(|own| own.visible().count() > 1);
+        Some(grading)
+    }
+
+    /// A flat mesh that was made for this recipe, with its gaps to the body, if that is at hand.
+    pub fn measured(&self, mesh: Mesh) -> Mesh {
+        match (mesh, &self.problem.body, &self.healing) {
+            (mesh, ..) if self.is_curved() || self.treatment == Treatment::Keep => mesh,
+            (Mesh::Surface(own), Body::Shape(shape), _) => Mesh::Surface(shape.measured(own)),
+            (Mesh::Surface(own), _, Some(healing)) => Mesh::Surface(healing.surface.measured(own)),
+            (mesh, ..) => mesh,
+        }
+    }
+
+    /// What many studies can share. One that may refine its mesh needs the healed upload itself.
+    pub fn to_share(&self) -> Result<Mesh, Error> {
+        match (&self.problem.body, &self.healing) {
+            (_, Some(own)) if self.has_resolution() => {
+                Ok(Mesh::Surface(Surface::clone(&own.surface)))
+            }
+            _ => self.make(),
+        }
+    }
+
     pub fn make(&self) -> Result<Mesh, Error> {
+        let mesh = self.ungraded()?;
+        Ok(
+            match self
+                .resolution
+                .and_then(|_| self.grading(Sizes::of(&mesh).diagonal_m))
+            {
+                Some(grading) => mesh.graded(grading),
+                None => mesh,
+            },
+        )
+    }
+
+    fn ungraded(&self) -> Result<Mesh, Error> {
         let edge_m = self.edge_m / self.fineness(self.names_its_density());
         Ok(match &self.problem.body {
+            Body::Shape(shape) if self.is_curved() => Mesh::Surface(
+                shape
+                    .curved(edge_m, self.closeness())
+                    .map_err(geometry_error)?,
+            ),
             Body::Shape(shape) => Mesh::Surface(shape.mesh(edge_m).map_err(geometry_error)?),
             Body::ContourShape { shape, segments } => {
                 Mesh::Contour(shape.mesh(edge_m, *segments).map_err(geometry_error)?)
@@ -190,13 +326,19 @@ impl<'a> Recipe<'a> {
                 let surface = &self.healing(surface)?.surface;
                 Mesh::Surface(match (self.treatment, self.composition()) {
                     (Treatment::Keep, _) => Surface::clone(surface),
+                    (_, None) if self.is_curved() => surface.curved(&[edge_m], self.closeness()),
                     (Treatment::Mesh, None) => surface.remeshed(edge_m),
                     (Treatment::Refine, None) => surface.refined(edge_m),
                     (treatment, Some(own)) => {
                         let fineness =
                             own.of_triangles(surface.triangles().len(), self.names_its_density());
                         let edges_m = Vec::from_iter(fineness.map(|own| self.edge_m / own));
-                        surface.remeshed_unevenly(&edges_m, treatment == Treatment::Refine)
+                        match self.is_curved() {
+                            true => surface.curved(&edges_m, self.closeness()),
+                            false => {
+                                surface.remeshed_unevenly(&edges_m, treatment == Treatment::Refine)
+                            }
+                        }
                     }
                 })
             }
@@ -240,7 +382,8 @@ impl<'a> Recipe<'a> {
         };
         let radius_m = facts.diagonal_m / 2.0 * scale;
         let mut warnings = self.changes();
-        warnings.extend(self.too_coarse(facts));
+        warnings.extend(self.too_coarse(facts).filter(|_| self.resolution.is_none()));
+        warnings.extend(self.too_small(facts));
         let is_named = self.names_its_density();
         let remeshed = (made.is_none() && self.treatment != Treatment::Keep).then_some(is_named);
         let composition = made.or(self.composition());
@@ -265,7 +408,13 @@ impl<'a> Recipe<'a> {
         let times = |count: u64, factor: Option<f64>| {
             factor.map_or(count, |own| (count as f64 * own) as u64)
         };
-        let unknowns = times(facts.unknowns, census.map(|own| own.unknowns));
+        let order = self.resolution.map_or(1, |own| own.order as u64);
+        let functions = (facts.unknowns.saturating_mul(order))
+            .saturating_add(facts.elements.saturating_mul(order * (order - 1)));
+        let unknowns = times(functions, census.map(|own| own.unknowns));
+        let edge_m = self
+            .edge_m
+            .min(facts.max_edge_m / LONGEST_EDGE * self.fineness(is_named));
         let replaced = self.given.as_ref().filter(|_| !self.keeps_the_mesh());
         let replaced = replaced.map_or(0.0, |given| given.elements as f64);
         let uploaded = match &self.problem.body {
@@ -289,6 +438,11 @@ impl<'a> Recipe<'a> {
             mean_edge_m: facts.mean_edge_m * scale,
             max_edge_m: facts.max_edge_m * scale,
             radius_m,
+            resolution: self.resolution.map(|own| Resolution {
+                most_edge_m: edge_m * scale,
+                ..own
+            }),
+            may_curve: self.may_curve,
             mix: census.map_or(Mix::default(), |own| own.mix),
             sample: Arc::new(UnknownSample::new(
                 self.problem,
@@ -313,7 +467,26 @@ impl<'a> Recipe<'a> {
     pub fn changes(&self) -> Vec<Warning> {
         let healed = self.healing.as_ref().map(|own| own.warnings(self.problem));
         let mut warnings = healed.unwrap_or_default();
+        warnings.extend(self.healing.as_ref().and_then(|own| own.faceted()));
         match (&self.given, self.treatment) {
+            (Some(_), _) if self.problem.resolution.is_some() && self.problem.accuracy_db.is_none() && !self.is_curved_by_default => warnings.push(Warning::new(
+                "mesh_remeshed",
+                "The mesh erred by over 0.3 dB or did not fit, so the result is for a new mesh of the same \
+                 surface. Set remesh to false to forbid this.",
+            )),
+            (Some(_), _) if self.problem.is_prepared => {}
+            (Some(given), _) if self.resolution.is_some() => warnings.push(match self.problem.accuracy_db {
+                Some(_) => Warning::new("mesh_remeshed", "The result is for a new mesh of the same surface, made for accuracy_db."),
+                None if self.is_healed() => Warning::new("mesh_remeshed", "The result is for a new mesh of the healed surface, made for 0.3 dB."),
+                None => Warning::new(
+                    "mesh_refined",
+                    format!(
+                        "The mesh has {}, which is too coarse, so its facets were meshed afresh for 0.3 dB. Set remesh to \
+                         false to forbid this.",
+                        self.edges(given)
+                    ),
+                ),
+            }),
             (Some(given), Treatment::Refine) => warnings.push(Warning::new(
                 "mesh_refined",
                 format!(
@@ -329,7 +502,7 @@ impl<'a> Recipe<'a> {
                 );
                 warnings.push(Warning::new("mesh_remeshed", message));
             }
-            (Some(given), Treatment::Keep) if !self.problem.is_prepared => warnings.extend(self.finer_than_needed(given)),
+            (Some(given), Treatment::Keep) => warnings.extend(self.finer_than_needed(given)),
             (Some(_), Treatment::Mesh) => warnings.push(Warning::new(
                 "mesh_remeshed",
                 "The result is for a new mesh of the same surface, made for elements_per_wavelength.",
@@ -337,6 +510,18 @@ impl<'a> Recipe<'a> {
             _ => {}
         }
         warnings
+    }
+
+    fn too_small(&self, facts: &Sizes) -> Option<Warning> {
+        let highest_hz = self.problem.highest_hz().max(self.problem.whole_sweep_hz);
+        let size_m = facts.diagonal_m * self.problem.scale;
+        let message = format!(
+            "The body is {size_m:.2e} m across, which at {highest_hz:e} Hz is only {:.1e} wavelengths. If that is \
+             not meant, check the unit of the geometry, and that the frequency is in Hz.",
+            size_m * highest_hz / LIGHT_SPEED
+        );
+        (size_m * highest_hz < TINY * LIGHT_SPEED)
+            .then(|| Warning::new("electrically_tiny", message))
     }
 
     fn too_coarse(&self, facts: &Sizes) -> Option<Warning> {
@@ -375,7 +560,7 @@ impl<'a> Recipe<'a> {
         let needed = Some(healing.forecast().remeshed(edge_m).unknowns).filter(is_far_fewer)?;
         let message = format!(
             "The mesh has {} unknowns, and about {needed} would resolve the wavelength, in a quarter \
-             of the time or less. Set elements_per_wavelength to {DEFAULT_DENSITY} for that.",
+             of the time or less. Set accuracy_db to 0.1 for that.",
             given.unknowns
         );
         Some(Warning::new("mesh_finer_than_needed", message))

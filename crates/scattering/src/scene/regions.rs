@@ -211,6 +211,10 @@ impl Scene {
         })
     }
 
+    pub fn triangles(&self) -> usize {
+        self.interface_of.len()
+    }
+
     /// The place in `interfaces` of the one that a triangle belongs to.
     pub fn interface_of(&self, triangle: usize) -> usize {
         self.interface_of[triangle] as usize

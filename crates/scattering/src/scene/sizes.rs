@@ -37,6 +37,8 @@ pub struct Sizes {
     pub mean_edge_m: f64,
     pub max_edge_m: f64,
     pub diagonal_m: f64,
+    /// About the length of a surface's rims.
+    pub rims_m: f64,
     /// What the mean and the longest edge count for, since a wave is shorter in a material.
     pub fineness: [f64; 2],
 }
@@ -50,6 +52,7 @@ impl From<&Facts> for Sizes {
             closed: facts.closed,
             partly_closed: facts.closed_components > 0,
             measure: facts.area_m2,
+            rims_m: facts.boundary_edges as f64 * facts.mean_edge_m,
             mean_edge_m: facts.mean_edge_m,
             max_edge_m: facts.max_edge_m,
             diagonal_m: (Vec3::from(facts.bbox_max_m) - Vec3::from(facts.bbox_min_m)).norm(),
@@ -68,6 +71,7 @@ impl From<&ContourFacts> for Sizes {
             closed: facts.closed && facts.junction_edges == 0,
             partly_closed: facts.closed_components > 0,
             measure: facts.length_m,
+            rims_m: 0.0,
             mean_edge_m: facts.mean_edge_m,
             max_edge_m: facts.max_edge_m,
             diagonal_m: across.hypot(up),

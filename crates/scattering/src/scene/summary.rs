@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::mix::Mix;
 use super::sample::UnknownSample;
 use super::sheet::Sheet;
+use crate::contract::problem::Resolution;
 use crate::{Dimension, Problem, Warning};
 
 /// The counts and sizes of a mesh, scaled as the problem says.
@@ -29,6 +30,10 @@ pub struct MeshSummary {
     /// The memory of that upload afterwards.
     pub upload_bytes: f64,
     pub mix: Mix,
+    /// What the mesh was made for, if that was an accuracy. Its `most_edge_m` is the edge that it really has.
+    pub resolution: Option<Resolution>,
+    /// Whether the body can have curved elements of a higher order.
+    pub may_curve: bool,
     pub sample: Arc<UnknownSample>,
     /// What is doubtful about the mesh and its materials.
     pub warnings: Vec<Warning>,
@@ -40,6 +45,16 @@ impl MeshSummary {
     pub fn sheet(&self, problem: &Problem) -> Option<&Sheet> {
         let find = || (!self.partly_closed).then(|| Sheet::new(problem))?;
         self.sheet.get_or_init(find).as_ref()
+    }
+
+    /// The highest order of the basis functions.
+    pub fn order(&self) -> usize {
+        self.resolution.map_or(1, |own| own.order)
+    }
+
+    /// The most relative error that the accuracy leaves to the operator and to the solver.
+    pub fn tolerance(&self) -> f64 {
+        self.resolution.map_or(1.0, |own| own.tolerance)
     }
 
     /// Whether the whole body is a perfect electric conductor.

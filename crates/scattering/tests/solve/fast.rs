@@ -19,12 +19,14 @@ fn long_body() -> Problem {
             (Shape::Plate { size_m: [0.7, 1.3] }, [0.4, 0.5, 0.7]),
         ],
     );
-    bistatic(
+    let mut problem = bistatic(
         body,
         [55.0, 25.0],
         steps(0.0, 15.0, 13),
         steps(0.0, 40.0, 9),
-    )
+    );
+    problem.remesh = false;
+    problem
 }
 
 #[test]
@@ -34,7 +36,7 @@ fn every_fast_operator_agrees_with_the_dense_one() {
         for (operator, solver) in [("mlfma", "gmres"), ("hmatrix", "gmres"), ("hmatrix", "lu")] {
             let fast = solve(&using(long_body(), [equation, operator, solver]));
             assert!(
-                fast.converged && fast.warnings.is_empty(),
+                fast.converged && codes(&fast).iter().all(|&code| code == "inaccurate"),
                 "{:?}",
                 fast.warnings
             );
@@ -105,7 +107,8 @@ fn details_far_below_a_wavelength_stay_accurate() {
             .unwrap()
             .into(),
     );
-    let problem = monostatic(body, vec![40.0], vec![20.0]);
+    let mut problem = monostatic(body, vec![40.0], vec![20.0]);
+    problem.remesh = false;
     let dense = amplitudes(&solve(&using(problem.clone(), ["efie", "dense", "lu"])));
     for names in [["efie", "mlfma", "gmres"], ["efie", "hmatrix", "lu"]] {
         below(
@@ -119,12 +122,9 @@ fn details_far_below_a_wavelength_stay_accurate() {
 #[test]
 fn a_pattern_of_many_directions_equals_sums_over_the_unknowns() {
     let at = |phi_deg| {
-        solve(&bistatic(
-            long_body().body,
-            [55.0, 25.0],
-            steps(0.0, 30.0, 7),
-            phi_deg,
-        ))
+        let mut problem = bistatic(long_body().body, [55.0, 25.0], steps(0.0, 30.0, 7), phi_deg);
+        problem.elements_per_wavelength = Some(10.0);
+        solve(&problem)
     };
     let (few, many) = (at(steps(0.0, 45.0, 8)), at(steps(0.0, 1.0, 360)));
     let picked = Vec::from_iter(amplitudes(&many).into_iter().step_by(45));

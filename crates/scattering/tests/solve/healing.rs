@@ -36,7 +36,7 @@ fn parts_that_overlap_butt_or_gape_scatter_as_one_body() {
         below(apart, gap(&amplitudes(&healed), &amplitudes(&whole)), 0.03);
     }
     let open = at_density(halves(3e-3));
-    assert_eq!(codes(&open), ["narrow_gap", "mesh_remeshed"]);
+    assert_eq!(codes(&open), ["narrow_gap", "mesh_remeshed", "inaccurate"]);
     assert!(gap(&amplitudes(&open), &amplitudes(&whole)) > 0.5);
 }
 
@@ -109,6 +109,7 @@ fn every_band_of_a_sweep_has_the_same_gaps() {
     let plate = |y: f64| (Shape::Plate { size_m: [6.0, 3.0] }, [0.0, y, 0.0]);
     let mut problem = from_above(assembly(1.0, &[plate(0.0), plate(3.002)]));
     problem.frequencies_hz = vec![ONE_METRE_HZ / 4.0, ONE_METRE_HZ];
+    problem.elements_per_wavelength = Some(10.0);
     let sweep = Sweep::new(&problem, resources()).unwrap();
     let low = estimate(&sweep.problem(&problem, 1), resources()).unwrap();
     assert_eq!(told(&low)[0], "narrow_gap");

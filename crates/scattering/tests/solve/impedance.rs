@@ -72,7 +72,10 @@ fn a_metal_sphere_is_right_at_an_inner_resonance_and_far_below_any() {
             Material::Conductor { conductivity_s_m },
         );
         let solution = solve(&problem);
-        assert!(codes(&solution).is_empty(), "{:?}", solution.warnings);
+        assert_eq!(
+            codes(&solution),
+            Vec::from_iter((size < 0.02).then_some("electrically_tiny"))
+        );
         below(size, impedance_mie_error(&solution, size / TAU, z), limit);
         let absorbed = solution.checks.figures["absorbed_share"];
         below(
@@ -141,6 +144,7 @@ fn every_operator_agrees_with_the_dense_one() {
         let mut problem = with_impedance(obliquely(plate(2.0, 0.8)), z);
         // With this many directions, the far field is aggregated up an octree.
         problem.observation.phi_deg = steps(0.0, 8.0, 45);
+        problem.elements_per_wavelength = Some(10.0);
         let expected = amplitudes(&solve(&using(problem.clone(), ["efie", "dense", "lu"])));
         for (operator, solver, limit) in [
             ("hmatrix", "lu", 3e-4),
@@ -148,7 +152,12 @@ fn every_operator_agrees_with_the_dense_one() {
             ("dense", "gradient", 2e-3),
         ] {
             let solution = solve(&using(problem.clone(), ["auto", operator, solver]));
-            assert!(codes(&solution).is_empty(), "{:?}", solution.warnings);
+            let is_of_the_mesh = |code: &&str| *code == "inaccurate";
+            assert!(
+                codes(&solution).iter().all(is_of_the_mesh),
+                "{:?}",
+                solution.warnings
+            );
             below((z, operator), gap(&amplitudes(&solution), &expected), limit);
             // A good conductor must not hide this error behind its large Gram matrix.
             let own_error = solution.checks.figures.get("operator_error");

@@ -1,11 +1,13 @@
 //! Whole solves through the public interface, against exact series and physical laws.
 
+mod accuracy;
 mod bodies;
 mod circle;
 mod composites;
 mod contours;
 mod fast;
 mod healing;
+mod higher_orders;
 mod impedance;
 mod junctions;
 mod laws;

@@ -338,7 +338,11 @@ fn a_medium_that_may_be_solved_badly_is_warned_of() {
         let mut problem = made_of(cube.clone(), &[("*", dielectric(permittivity.into(), ONE))]);
         problem.scale = scale;
         let warnings = estimate(&problem, resources()).unwrap().warnings;
-        assert_eq!(Vec::from_iter(warnings.iter().map(|own| own.code)), [code]);
+        let codes = warnings
+            .iter()
+            .map(|own| own.code)
+            .filter(|&own| own != "electrically_tiny");
+        assert_eq!(Vec::from_iter(codes), [code]);
     }
 }
 

@@ -109,12 +109,19 @@ fn what_it_cannot_serve_is_refused() {
         assert!(message.contains(cause), "{message}");
     }
     let mut problem = flat(rectangle(2.0, 1.0), V, 0.0);
-    for names in [
-        ["mei", "dense", "auto"],
-        ["mei", "auto", "gmres"],
-        ["efie", "sparse", "auto"],
+    for (names, advice) in [
+        (
+            ["mei", "dense", "auto"],
+            "Use operator sparse, or formulation efie instead",
+        ),
+        (
+            ["mei", "auto", "gmres"],
+            "Use solver lu, or formulation efie instead",
+        ),
+        (["efie", "sparse", "auto"], "Use operator dense, or"),
     ] {
-        assert!(refusal(&using(problem.clone(), names)).contains("mei with sparse and lu"));
+        let message = refusal(&using(problem.clone(), names));
+        assert!(message.contains(advice), "{message}");
     }
     problem.formulation = Some(Choice::new("mei").with("metrons", 9_u64));
     assert!(refusal(&problem).contains("at least coupled_nodes"));

@@ -30,7 +30,12 @@ fn the_mfie_on_an_open_body_is_refused_with_what_works() {
         ["mfie", "auto", "auto"],
     ));
     assert_eq!(error.field.as_deref(), Some("formulation.type"));
-    assert!(error.message.contains("efie or cfie with dense"), "{error}");
+    assert!(
+        error
+            .message
+            .ends_with("Use formulation efie, or formulation rooftop instead"),
+        "{error}"
+    );
 }
 
 #[test]
@@ -80,7 +85,7 @@ fn a_coarse_mesh_is_refined_or_warned_of() {
     problem.frequencies_hz = vec![1.5 * ONE_METRE_HZ];
     let refined = solve(&problem);
     assert_eq!(codes(&refined), ["mesh_refined"]);
-    assert!(refined.checks.elements_per_wavelength > 8.0);
+    assert!(refined.checks.figures["error_db"] <= 0.3);
     problem.remesh = false;
     assert!(codes(&solve(&problem)).contains(&"mesh_too_coarse"));
 }

@@ -222,6 +222,6 @@ fn what_a_grid_cannot_serve_is_refused() {
         estimate(&triangles, resources())
             .unwrap_err()
             .message
-            .contains("rooftop or hat with")
+            .contains("Use operator dense")
     );
 }

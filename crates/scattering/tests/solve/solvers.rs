@@ -37,7 +37,8 @@ fn every_solver_with_its_defaults_agrees_with_lu() {
     {
         let mut direct = None;
         for name in ["pnm", "sdt", "pim", "power_series", "gradient"] {
-            let problem = using(problem.clone(), ["auto", "auto", name]);
+            let mut problem = using(problem.clone(), ["auto", "auto", name]);
+            problem.remesh = false;
             let is_solid = index > 5;
             if is_solid && name == "sdt" {
                 let plan = estimate(&problem, resources()).unwrap();
@@ -47,7 +48,10 @@ fn every_solver_with_its_defaults_agrees_with_lu() {
             let solution = solve(&problem);
             let expected = Vec::from_iter((is_solid && name == "pnm").then_some("method_unsuited"));
             assert!(solution.converged, "{index} {name}");
-            assert_eq!(codes(&solution), expected, "{index} {name}");
+            let of_the_solver = codes(&solution)
+                .into_iter()
+                .filter(|&code| code != "inaccurate");
+            assert_eq!(Vec::from_iter(of_the_solver), expected, "{index} {name}");
             let names = [&solution.plan.formulation.name, "dense", "lu"];
             let direct = direct.get_or_insert_with(|| amplitudes(&solve(&using(problem, names))));
             below((index, name), gap(&amplitudes(&solution), direct), 3e-3);
@@ -85,7 +89,7 @@ fn overlap_makes_the_progressive_method_converge_fast() {
     let passes = |body, solver: Choice| {
         let solver = solver.with("tolerance", 1e-12).with("max_iterations", 6);
         let solution = solve(&by(flat(body, V, 90.0), "efie", solver));
-        assert_eq!(codes(&solution), ["not_converged"]);
+        assert_eq!(codes(&solution)[0], "not_converged");
         solution.histories[0].residual.clone()
     };
     let pnm = |size: u64, overlap: u64| {

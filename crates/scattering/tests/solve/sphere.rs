@@ -53,14 +53,13 @@ fn the_cfie_converges_at_an_inner_resonance() {
 fn a_small_sphere_is_right_or_says_that_it_may_not_be() {
     for size in [0.3, 0.1, 0.03, 1e-2, 1e-3, 1e-4, 1e-5] {
         let solution = solve(&from_above(sphere(size / TAU)));
-        assert!(
-            codes(&solution).is_empty(),
-            "{size}: {:?}",
-            solution.warnings
+        assert_eq!(
+            codes(&solution),
+            Vec::from_iter((size < 0.02).then_some("electrically_tiny"))
         );
         below(size, mie_error(&solution, size / TAU), 3e-3);
     }
-    assert!(codes(&solve(&from_above(sphere(1e-6 / TAU)))).contains(&"low_frequency"));
+    assert!(codes(&solve(&from_above(sphere(1e-7 / TAU)))).contains(&"low_frequency"));
 }
 
 #[test]

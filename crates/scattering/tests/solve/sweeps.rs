@@ -15,6 +15,7 @@ fn swept(body: Body, wavenumbers: &[f64]) -> Problem {
         .iter()
         .map(|share| share * ONE_METRE_HZ)
         .collect();
+    problem.elements_per_wavelength = Some(10.0);
     problem
 }
 
@@ -39,6 +40,7 @@ fn only_the_octaves_that_are_used_and_worth_it_get_a_mesh() {
 
     let upload = assembly(0.1, &[(Shape::Sphere { radius_m: 1.5 }, [0.0; 3])]);
     let mut problem = swept(upload, &[1.0, 0.9, 0.3, 0.4]);
+    problem.elements_per_wavelength = None;
     assert_eq!(meshes(&problem), [(1.0, false)]);
     problem.elements_per_wavelength = Some(10.0);
     assert_eq!(meshes(&problem), [(1.0, true), (0.5, true)]);
@@ -106,7 +108,7 @@ fn each_frequency_of_a_wide_sweep_matches_the_series_on_its_own_mesh() {
 fn a_prepared_mesh_gives_the_same_study() {
     let mut problem = from_above(assembly(0.3, &[(Shape::Disk { radius_m: 0.5 }, [1.0; 3])]));
     (problem.scale, problem.rotate_deg) = (2.0, [10.0, 20.0, 30.0]);
-    problem.elements_per_wavelength = Some(8.5);
+    problem.elements_per_wavelength = Some(12.0);
     let (mesh, changes) = Study::prepare(&problem, resources()).unwrap();
     let study = Study::on_mesh(problem.clone(), mesh, resources()).unwrap();
     let (found, expected) = (study.solve(0, &|_| ()).unwrap(), solve(&problem));
@@ -134,4 +136,23 @@ fn the_plan_counts_the_remeshing_of_a_fine_upload() {
             .message
             .contains("upload a coarser mesh")
     );
+}
+
+#[test]
+fn a_default_sweep_shares_the_healed_upload_and_refines_from_it() {
+    let halves = [
+        block([0.3, 0.2, 0.1], [0.0; 3]),
+        block([0.3, 0.2, 0.1], [0.2, 0.05, 0.02]),
+    ];
+    let mut problem = from_above(assembly(1.0, &halves));
+    problem.frequencies_hz.push(0.9 * ONE_METRE_HZ);
+    assert_eq!(meshes(&problem), [(1.0, true)]);
+    let (mesh, changes) = Study::prepare(&problem, resources()).unwrap();
+    let study = Study::on_mesh(problem.clone(), mesh, resources()).unwrap();
+    let (found, expected) = (study.solve(0, &|_| ()).unwrap(), solve(&problem));
+    assert_eq!(
+        (changes, found.checks.figures["order"]),
+        (expected.warnings, 2.0)
+    );
+    assert_eq!(found.series, expected.series);
 }

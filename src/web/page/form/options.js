@@ -8,6 +8,7 @@ export class OptionFields {
   #name = textInput();
   #currents = checkbox(false);
   #precision = select({ auto: "auto", single: "single", double: "double" });
+  #accuracy = textInput("", "0.3");
   #density = textInput("", "auto");
   #remesh = checkbox(true);
   #healTolerance = textInput("", "auto");
@@ -20,6 +21,10 @@ export class OptionFields {
     );
     byId("method-fields").append(field("precision", "Precision", this.#precision));
     byId("mesh-fields").append(
+      field("accuracy_db", "Accuracy", this.#accuracy, {
+        unit: "dB",
+        hint: "The mesh is refined until the estimated mean error is this small.",
+      }),
       field("elements_per_wavelength", "Elements per λ", this.#density),
       field("remesh", "Allow remeshing", this.#remesh, {
         hint: "An upload is healed, and refined if it is too coarse.",
@@ -41,6 +46,7 @@ export class OptionFields {
       name: this.#name.value.trim() || this.#name.placeholder,
       currents: this.#currents.checked || undefined,
       precision: precision === "single" || precision === "double" ? precision : undefined,
+      accuracy_db: readOptionalNumber(this.#accuracy, "accuracy_db"),
       elements_per_wavelength: readOptionalNumber(this.#density, "elements_per_wavelength"),
       remesh: this.#remesh.checked ? undefined : false,
       heal_tolerance_m: readOptionalNumber(this.#healTolerance, "heal_tolerance_m"),
@@ -53,6 +59,7 @@ export class OptionFields {
     this.#name.value = request.name ?? "";
     this.#currents.checked = request.currents === true;
     this.#precision.value = request.precision ?? "auto";
+    this.#accuracy.value = String(request.accuracy_db ?? "");
     this.#density.value = String(request.elements_per_wavelength ?? "");
     this.#remesh.checked = request.remesh !== false;
     this.#healTolerance.value = String(request.heal_tolerance_m ?? "");

@@ -17,6 +17,7 @@ function jobFacts({ plan, summary }) {
     .map(([name, value]) => `${name}\u00a0${typeof value === "number" ? format.number(value, 6) : value}`);
   const memory = summary?.peak_memory_bytes ? `, ${format.memory(summary.peak_memory_bytes)}` : "";
   const absorbed = summary?.checks.absorbed_share;
+  const errorDb = summary?.checks.error_db === undefined ? undefined : Number(summary.checks.error_db);
   const took = summary && `${format.duration(summary.wall_s)}${memory}`;
   if (plan.engine?.type === "rays") {
     return facts([
@@ -30,6 +31,7 @@ function jobFacts({ plan, summary }) {
     ["Method", format.method(plan)],
     ["Parameters", parameters.join(", ")],
     ["Unknowns", `${format.count(plan.unknowns)}, ${plan.precision} precision`],
+    ["Estimated error", errorDb !== undefined && `${format.number(errorDb)} dB`],
     ["Elements per λ", summary && format.number(summary.checks.elements_per_wavelength)],
     [
       "Residual",

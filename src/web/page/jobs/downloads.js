@@ -39,7 +39,9 @@ export function downloads(job, hasSurface) {
   return [
     solved && result("RCS", "csv", "svg", "json"),
     job.status !== "queued" && job.plan.unknowns > 0 && result("Convergence", "csv", "svg", "json"),
-    solved && job.request.currents === true && result("Currents", "csv", "vtu", "json"),
+    solved &&
+      Boolean(job.request.currents ?? job.request.currents_at?.length) &&
+      result("Currents", "csv", "vtu", "json"),
     solved &&
       row(
         "Solved mesh",

@@ -1,10 +1,12 @@
 //! The passes of the remesher. Each makes only the changes that keep the surface's form.
 
+mod bend;
 mod collapse;
 mod flip;
 mod smooth;
 mod split;
 
+use super::Finish;
 use super::editable_mesh::{EditableMesh, Triangle};
 use super::features::{FeatureCurves, Features};
 use super::original::Original;
@@ -59,7 +61,7 @@ pub(super) struct Remesher<'a> {
 }
 
 impl<'a> Remesher<'a> {
-    pub fn new(surface: &'a Surface, edge: f64, fineness: &[f64], keep_detail: bool) -> Self {
+    pub fn new(surface: &'a Surface, edge: f64, fineness: &[f64], finish: Finish) -> Self {
         let Features {
             roles,
             patches,
@@ -68,7 +70,7 @@ impl<'a> Remesher<'a> {
         } = Features::new(surface, edge);
         let mut mesh = EditableMesh::new(surface, &roles, &patches, feature_edges);
         mesh.set_fineness(&patches, fineness);
-        for vertex in mesh.vertices().filter(|_| keep_detail) {
+        for vertex in mesh.vertices().filter(|_| finish == Finish::Detailed) {
             let long_sides: f64 = mesh
                 .fan(vertex)
                 .map(|triangle| longest_side(mesh.corners(triangle)))
@@ -79,9 +81,14 @@ impl<'a> Remesher<'a> {
                 mesh[vertex].detail = DETAIL * size;
             }
         }
+        let original = Original::new(surface, patches, edge);
         Self {
             mesh,
-            original: Original::new(surface, patches, edge),
+            original: if let Finish::Curved(closeness) = finish {
+                original.for_curved_triangles(closeness)
+            } else {
+                original
+            },
             curves,
             edge,
         }

@@ -21,6 +21,7 @@ mod element;
 mod fill;
 mod fits;
 mod hankel;
+mod indicators;
 mod near;
 mod plane_wave;
 mod regular;
@@ -41,6 +42,7 @@ use crate::Polarization;
 use crate::equations::discretisation::{
     Amplitude, Capabilities, Discretisation, LocalFunctions, Projection,
 };
+use crate::equations::indicators::Indicators;
 use crate::equations::{Structure, waves};
 use crate::numerics::simd::{InstructionSet, Line, Vectorised};
 use crate::scene::{Frame, VACUUM_IMPEDANCE};
@@ -66,6 +68,7 @@ pub struct Equations {
     wavenumber: f64,
     elements: Vec<Element>,
     closed: Vec<bool>,
+    joints: Vec<[basis::End; 2]>,
     /// All the elements in SIMD layout, for testing plane waves.
     packs: Vec<Pack<f64>>,
     /// The number of shape functions on a segment, which is also that of the pieces of a basis
@@ -153,6 +156,7 @@ impl Equations {
                 .iter()
                 .map(|segment| segment.closed)
                 .collect(),
+            joints: basis.joints.clone(),
             packs: packs(&elements, &all, Complex64::ZERO),
             shapes,
             pieces,
@@ -224,6 +228,11 @@ impl<T: Vectorised> Discretisation<T> for Equations {
             }),
             None => waves::from_dipoles(self, self, frames, solutions),
         }
+    }
+
+    fn indicators(&self) -> Option<Indicators> {
+        let is_mfie = self.elements.iter().any(|own| own.mfie_weight == 1.0);
+        (!is_mfie).then(|| self.joint_indicators(&self.joints))
     }
 
     fn physical_optics(&self, from: &Frame, _: Polarization, out: &mut [Complex<T>]) {

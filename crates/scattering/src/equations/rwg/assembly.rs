@@ -8,6 +8,7 @@ use scatterd_linalg::{Entries, ViewMut};
 
 use super::Equations;
 use super::basis::Function;
+use super::local::Masses;
 use super::operators::with_operators;
 use super::patch::{Patch, Tested};
 use super::quadrature::regular::Regular;
@@ -59,8 +60,8 @@ impl<T: Vectorised> Equations<'_, T> {
     ) -> Option<usize> {
         let (packs, source) = (&patch.packs[..], &self.elements[triangle]);
         let (operators, index) = (
-            self.regions[region].operators,
-            self.regions[region].medium.index,
+            self.operators[region],
+            self.media.regions[region].medium.index,
         );
         with_operators!(operators, O => self.instructions.run(Regular::<T, O> {
             index,
@@ -80,14 +81,14 @@ impl<T: Vectorised> Equations<'_, T> {
             if test == triangle {
                 own_place = Some(place);
             }
-            let weights = self.weights(region, &self.elements[test]);
+            let weights = &self.media.weights(region, test);
             let near = NearPairs {
                 instructions: self.instructions,
                 elements: &self.elements,
                 weights,
                 operators: operators.for_weights(weights),
                 index,
-                order: (self.is_symmetric).then_some(if self.scene.is_pec {
+                order: (self.media.is_symmetric).then_some(if self.scene.is_pec {
                     by_size
                 } else {
                     by_faces
@@ -111,7 +112,7 @@ impl<T: Vectorised> Equations<'_, T> {
     /// which is at `place` in the patch. With materials it is among the local terms.
     fn add_gram(&self, side: &Source, place: usize, column: &mut [Tested<T>]) {
         let element = &self.elements[side.triangle as usize];
-        let weight = self.weights(EXTERIOR, element).gram;
+        let weight = self.media.weights(EXTERIOR, side.triangle as usize).gram;
         let weight = if side.leaves { weight } else { -weight };
         for (corner, [re, _]) in column[place / LINE].iter_mut().enumerate() {
             re.0[place % LINE] += T::of(weight * element.gram(corner, side.corner.into()));
@@ -134,7 +135,7 @@ impl<T: Vectorised> Entries<T> for Equations<'_, T> {
     }
 
     fn is_symmetric(&self) -> bool {
-        self.is_symmetric
+        self.media.is_symmetric
     }
 
     fn class(&self, unknown: usize) -> u64 {

@@ -3,7 +3,7 @@
 use super::Equations;
 use super::quadrature::rules::{COARSE, FINE, Orbit, wide_radius};
 use crate::equations::formulation::{Current, Operator};
-use crate::multipole::{Dipoles, Member, Node, Radiators, Space};
+use crate::multipole::{Dipoles, Node, Radiators, Space};
 use crate::numerics::Vec3;
 use crate::numerics::simd::Vectorised;
 
@@ -13,34 +13,13 @@ impl<T: Vectorised> Dipoles for Equations<'_, T> {
     }
 
     fn wavenumber(&self) -> f64 {
-        self.wavenumber
+        self.media.wavenumber
     }
 
     fn regions(&self) -> Vec<Radiators> {
-        if self.scene.is_pec {
-            return vec![Radiators::ALL];
-        }
-        let mut members = vec![Vec::<Member>::new(); self.regions.len()];
-        for unknown in 0..self.map.size() {
-            let current = self.map.current(unknown) as usize;
-            for region in self.map.terms(unknown).map(|term| term.region as usize) {
-                if members[region]
-                    .last()
-                    .is_none_or(|last| last.unknown != unknown)
-                {
-                    members[region].push(Member {
-                        unknown,
-                        factors: [self.regions[region].source, self.regions[region].test]
-                            .map(|own| own[current]),
-                    });
-                }
-            }
-        }
-        let radiators = |(region, members): (&super::Region, _)| Radiators {
-            index: region.medium.index,
-            members: Some(members),
-        };
-        self.regions.iter().zip(members).map(radiators).collect()
+        let regions = |unknown| self.map.terms(unknown).map(|term| term.region as usize);
+        self.media
+            .radiators((0..self.map.size()).map(|own| (self.map.current(own), regions(own))))
     }
 
     /// A function f takes f·p from a wave of field p from the direction d, if it is electric, and
@@ -48,11 +27,11 @@ impl<T: Vectorised> Dipoles for Equations<'_, T> {
     fn nodes(&self, region: usize, unknown: usize, fine: bool, out: &mut Vec<Node>) {
         let (scale, wide) = (
             self.scale(unknown),
-            wide_radius(self.regions[region].medium.index),
+            wide_radius(self.media.regions[region].medium.index),
         );
         for (_, side, sign) in self.map.halves(unknown).filter(|own| own.0 == region) {
             let element = &self.elements[side.triangle as usize];
-            let weights = self.weights(region, element);
+            let weights = self.media.weights(region, side.triangle as usize);
             let rule: &[Orbit] = if fine || element.radius > wide {
                 &FINE
             } else {

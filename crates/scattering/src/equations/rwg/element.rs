@@ -43,16 +43,4 @@ impl Element {
             Vector::splat(isa, c.into()),
         ]
     }
-
-    /// The entry of the Gram matrix between the half functions of corners i and j: ⟨ρᵢ·ρⱼ⟩/4A, where
-    /// ρᵢ runs from corner i, A is the area, and ⟨ ⟩ the mean over the triangle.
-    pub fn gram(&self, i: usize, j: usize) -> f64 {
-        let spread: f64 = self.corners.iter().map(Vec3::norm_squared).sum();
-        (self.corners[i].dot(&self.corners[j]) + spread / 12.0) / (4.0 * self.area)
-    }
-
-    /// The same with the second half function turned about the normal n: ⟨ρᵢ·(n × ρⱼ)⟩/4A.
-    pub fn rotated_gram(&self, i: usize, j: usize) -> f64 {
-        self.corners[i].dot(&self.normal.cross(&self.corners[j])) / (4.0 * self.area)
-    }
 }

@@ -9,7 +9,7 @@
 
 use num_complex::{Complex, Complex64};
 use rayon::prelude::*;
-use scatterd_linalg::Real;
+use scatterd_linalg::{Real, ViewMut};
 
 use super::basis::CurrentMap;
 use super::element::Element;
@@ -33,8 +33,9 @@ pub struct Half {
     pub unknown: u32,
     pub region: usize,
     pub current: Current,
-    /// The corner of its half function, or that of its hat function if it `is_normal`.
-    pub corner: usize,
+    /// Its function on the triangle, which for the first order is a corner. If it `is_normal`, that is the
+    /// corner of its hat function.
+    pub shape: usize,
     pub is_normal: bool,
     pub sign: f64,
 }
@@ -42,8 +43,11 @@ pub struct Half {
 /// Those of all unknowns on the triangles that `wanted` picks, in the order of their triangles.
 pub fn halves(map: &CurrentMap, wanted: impl Fn(usize) -> bool) -> Vec<Half> {
     let mut all = Vec::new();
-    for (index, unknown) in map.unknowns.iter().enumerate() {
-        let is_normal = unknown.vertex.is_some();
+    for index in 0..map.size() {
+        let is_normal = map
+            .unknowns
+            .get(index)
+            .is_some_and(|own| own.vertex.is_some());
         for (region, side, sign) in map.halves(index) {
             // A loop leaves each triangle over the edge that starts at its vertex.
             if wanted(side.triangle as usize) && !(is_normal && sign < 0.0) {
@@ -51,8 +55,8 @@ pub fn halves(map: &CurrentMap, wanted: impl Fn(usize) -> bool) -> Vec<Half> {
                     triangle: side.triangle,
                     unknown: index as u32,
                     region,
-                    current: unknown.current,
-                    corner: (usize::from(side.opposite) + usize::from(is_normal)) % 3,
+                    current: map.current(index),
+                    shape: (usize::from(side.opposite) + usize::from(is_normal)) % 3,
                     is_normal,
                     sign,
                 });
@@ -91,9 +95,39 @@ impl Response {
     }
 }
 
+/// The integrals of products of two functions on a triangle.
+pub trait Masses: Sync {
+    /// ∫ fᵢ·fⱼ
+    fn gram(&self, i: usize, j: usize) -> f64;
+
+    /// ∫ fᵢ·(n × fⱼ), for the triangle's normal n.
+    fn rotated_gram(&self, i: usize, j: usize) -> f64;
+
+    /// The flat triangle, if its order is one. Only then can it have normal currents.
+    fn flat(&self) -> Option<&Element> {
+        None
+    }
+}
+
+impl Masses for Element {
+    /// ⟨ρᵢ·ρⱼ⟩/4A, where ρᵢ runs from corner i, A is the area, and ⟨ ⟩ the mean over the triangle.
+    fn gram(&self, i: usize, j: usize) -> f64 {
+        let spread: f64 = self.corners.iter().map(|own| own.norm_squared()).sum();
+        (self.corners[i].dot(&self.corners[j]) + spread / 12.0) / (4.0 * self.area)
+    }
+
+    fn rotated_gram(&self, i: usize, j: usize) -> f64 {
+        self.corners[i].dot(&self.normal.cross(&self.corners[j])) / (4.0 * self.area)
+    }
+
+    fn flat(&self) -> Option<&Element> {
+        Some(self)
+    }
+}
+
 /// One triangle with all that flows on it.
 pub struct Face<'a> {
-    pub element: &'a Element,
+    pub masses: &'a dyn Masses,
     pub interface: &'a Interface,
     pub response: &'a Response,
     pub halves: &'a [Half],
@@ -107,11 +141,11 @@ impl Face<'_> {
     /// ∫ f·(n × g) for a test function f and a source g, with n pointing into the source's region.
     pub fn rotated(&self, test: &Half, source: &Half) -> f64 {
         let facing = if self.is_front(source) { 1.0 } else { -1.0 };
-        facing * test.sign * source.sign * self.element.rotated_gram(test.corner, source.corner)
+        facing * test.sign * source.sign * self.masses.rotated_gram(test.shape, source.shape)
     }
 
     pub fn gram(&self, test: &Half, source: &Half) -> f64 {
-        test.sign * source.sign * self.element.gram(test.corner, source.corner)
+        test.sign * source.sign * self.masses.gram(test.shape, source.shape)
     }
 
     /// The term of the test's own field equation, the EFIE for J and the MFIE for M.
@@ -147,12 +181,14 @@ impl Face<'_> {
 
     /// The mass matrix of two hat functions, for a normal current of this response.
     fn mass(&self, test: &Half, source: &Half, response: Complex64) -> f64 {
-        let Element { area, corners, .. } = self.element;
-        let edge = |half: &Half| corners[(half.corner + 2) % 3] - corners[(half.corner + 1) % 3];
+        let Some(Element { area, corners, .. }) = self.masses.flat() else {
+            return 0.0;
+        };
+        let edge = |half: &Half| corners[(half.shape + 2) % 3] - corners[(half.shape + 1) % 3];
         let alike = |half: &&Half| half.is_normal && half.current == test.current;
         let is_inner = self.halves.iter().filter(alike).count() == 3;
         let mass = area
-            / if test.corner == source.corner {
+            / if test.shape == source.shape {
                 6.0
             } else {
                 12.0
@@ -219,13 +255,23 @@ impl<T: Real> LocalMatrix<T> {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
-    }
-
-    /// The rows of a column's entries, with their values.
-    pub fn column(&self, column: usize) -> &[(u32, Complex<T>)] {
-        &self.entries[self.starts[column] as usize..self.starts[column + 1] as usize]
+    /// Adds its entries of these rows and columns.
+    pub fn add_to(&self, rows: &[usize], columns: &[usize], mut out: ViewMut<T>) {
+        if self.entries.is_empty() {
+            return;
+        }
+        let mut places = Vec::from_iter(rows.iter().map(|&row| row as u32).zip(0..));
+        places.sort_unstable();
+        for (index, &column) in columns.iter().enumerate() {
+            for &(row, value) in
+                &self.entries[self.starts[column] as usize..self.starts[column + 1] as usize]
+            {
+                let first = places.partition_point(|own| own.0 < row);
+                for &(_, place) in places[first..].iter().take_while(|own| own.0 == row) {
+                    out[(place, index)] += value;
+                }
+            }
+        }
     }
 }
 

@@ -10,20 +10,27 @@
 //! - `quadrature` picks the points for each pair of triangles
 //! - `assembly` sums the pairs into the columns of one region, and `parts` sums the regions
 //! - `local` has the terms that materials add on each triangle
+//! - `higher` is the path for curved triangles and higher orders, which shares `media` and `indicators`
 
 mod assembly;
 mod basis;
+mod creases;
 mod currents;
+mod curved;
 mod dipoles;
 mod element;
+mod higher;
+mod indicators;
 mod junctions;
 mod local;
+mod media;
 mod operators;
 mod parts;
 mod patch;
 mod plane_wave;
 mod potentials;
 mod quadrature;
+mod shapes;
 #[cfg(test)]
 mod tests;
 
@@ -31,100 +38,72 @@ use std::f64::consts::PI;
 
 pub use basis::CurrentMap;
 use basis::Function;
+pub use creases::beside_creases;
 use element::Element;
-use local::{Face, Half, LocalMatrix, Response, halves};
+pub use higher::{HigherEquations, HigherMap};
+use indicators::Discretised;
+use local::{LocalMatrix, halves};
+pub use media::Media;
 use num_complex::{Complex, Complex64};
 use operators::OperatorSet;
 use parts::Part;
 use patch::Patch;
 use rayon::prelude::*;
 use scatterd_linalg::{View, ViewMut};
+use scatterd_mesh::Surface;
 
 use super::discretisation::{Amplitude, Capabilities, Discretisation, LocalFunctions, Projection};
-use super::formulation::{Current, Weights, equation_factors};
+use super::formulation::Current;
+use super::indicators::Indicators;
 use super::{Structure, waves};
 use crate::Polarization;
 use crate::numerics::Vec3;
 use crate::numerics::simd::{InstructionSet, Vectorised};
-use crate::scene::{Bulk, Condition, EXTERIOR, Frame, Scene};
-
-/// One of the scene's regions at one frequency.
-struct Region {
-    medium: Bulk,
-    operators: OperatorSet,
-    /// For each [`Current`], the factors on its rows and on its columns of [`Weights`]' matrix.
-    test: [Complex64; 2],
-    source: [Complex64; 2],
-}
+use crate::scene::{Bulk, EXTERIOR, Frame, Scene};
 
 /// The moment equations of one surface at one frequency.
 pub struct Equations<'a, T> {
     scene: &'a Scene,
+    media: Media<'a>,
     map: &'a CurrentMap,
-    wavenumber: f64,
+    /// The mesh, and the centre of the body in metres.
+    body: (&'a Surface, Vec3),
     elements: Vec<Element>,
-    regions: Vec<Region>,
-    /// For each of the scene's interfaces, the equations of its front and back, and its condition.
-    weights: Vec<[Weights; 2]>,
-    responses: Vec<Response>,
+    /// Those of each region.
+    operators: Vec<OperatorSet>,
     local: LocalMatrix<T>,
-    has_sheet_between: bool,
-    is_symmetric: bool,
     /// The functions in the exterior, for the plane waves. A perfect conductor needs no part.
     whole: (Patch<T>, Option<Part<T>>),
     instructions: InstructionSet,
 }
 
 impl<'a, T: Vectorised> Equations<'a, T> {
-    /// `alpha` is the weight of the field equations against n × those: one for the EFIE and PMCHWT,
-    /// and zero for the MFIE.
-    pub fn new(scene: &'a Scene, map: &'a CurrentMap, wavenumber: f64, alpha: f64) -> Self {
+    pub fn new(media: Media<'a>, map: &'a CurrentMap, body: (&'a Surface, Vec3)) -> Self {
+        let scene = media.scene;
         let element = |(index, corners): (usize, &[Vec3; 3])| {
             Element::new(
-                corners.map(|corner| corner * wavenumber),
+                corners.map(|corner| corner * media.wavenumber),
                 scene.interface_of(index),
             )
-        };
-        let elements = Vec::from_par_iter(map.triangles.par_iter().enumerate().map(element));
-        let interfaces = scene.interfaces.iter();
-        let weights = Vec::from_iter(
-            interfaces
-                .clone()
-                .map(|own| Weights::of(own, alpha, scene.is_pec)),
-        );
-        let is_symmetric = match scene.is_pec {
-            true => elements
-                .iter()
-                .all(|own| weights[own.interface][0].gram == 0.0),
-            false => alpha == 1.0,
         };
         let has_magnetic = map
             .unknowns
             .iter()
             .any(|own| own.current == Current::Magnetic);
-        let media = Vec::from_iter(scene.regions.iter().map(|own| own.bulk(wavenumber)));
-        let region = |&medium: &Bulk| {
-            let source = [medium.impedance.sqrt(), medium.impedance.sqrt().inv()];
-            let factors = equation_factors(medium, alpha);
-            Region {
-                medium,
-                operators: OperatorSet::new(is_symmetric, has_magnetic || medium != Bulk::VACUUM),
-                test: [0, 1].map(|current| factors[current] * source[current]),
-                source,
-            }
-        };
+        let operators = media.regions.iter().map(|own| {
+            OperatorSet::new(
+                media.is_symmetric,
+                has_magnetic || own.medium != Bulk::VACUUM,
+            )
+        });
         let mut equations = Self {
             scene,
             map,
-            wavenumber,
-            elements,
-            regions: media.iter().map(region).collect(),
-            weights,
-            responses: Vec::from_iter(interfaces.map(|own| Response::new(own, &media, wavenumber))),
+            body,
+            elements: Vec::from_par_iter(map.triangles.par_iter().enumerate().map(element)),
+            operators: operators.collect(),
+            media,
             local: LocalMatrix::empty(),
-            has_sheet_between: (scene.visible())
-                .any(|own| matches!(own.condition, Condition::Sheet(_)) && !own.is_immersed()),
-            is_symmetric,
             whole: (Patch::empty(), None),
             instructions: InstructionSet::best(),
         };
@@ -132,56 +111,20 @@ impl<'a, T: Vectorised> Equations<'a, T> {
             equations.whole.0 = equations.patch(EXTERIOR, map.functions.iter());
             return equations;
         }
-        equations.local = equations.local_matrix(alpha);
+        let with_terms = halves(map, |triangle| equations.media.has_local_terms(triangle));
+        equations.local =
+            equations
+                .media
+                .local_matrix(map.size(), &with_terms, &equations.elements);
         let mut parts = equations.parts(&Vec::from_iter(0..map.size()), |own| own == EXTERIOR);
         let part = parts.pop().unwrap_or_else(|| Part::empty(EXTERIOR));
         equations.whole = (equations.patch(EXTERIOR, part.functions.iter()), Some(part));
         equations
     }
 
-    /// The triangle of these halves, which are all that it has.
-    fn face<'b>(&'b self, halves: &'b [Half]) -> Face<'b> {
-        let element = &self.elements[halves[0].triangle as usize];
-        Face {
-            element,
-            interface: &self.scene.interfaces[element.interface],
-            response: &self.responses[element.interface],
-            halves,
-        }
-    }
-
-    fn local_matrix(&self, alpha: f64) -> LocalMatrix<T> {
-        // In PMCHWT the jumps of the two sides cancel.
-        let has_terms = |triangle: usize| {
-            !self.is_symmetric
-                || !matches!(
-                    self.responses[self.scene.interface_of(triangle)],
-                    Response::None
-                )
-        };
-        LocalMatrix::new(
-            self.map.size(),
-            &halves(self.map, has_terms),
-            |own, test, source| {
-                let (face, current) = (self.face(own), test.current as usize);
-                let factor = equation_factors(self.regions[test.region].medium, alpha)[current];
-                let is_alike = (test.region, test.current) == (source.region, source.current);
-                let gram = f64::from(is_alike) * self.weights(test.region, face.element).gram;
-                alpha * factor * face.term(test, source)
-                    + [gram, -gram][current] * face.gram(test, source)
-            },
-        )
-    }
-
     /// The factor on an unknown's function.
     fn scale(&self, unknown: usize) -> f64 {
         self.local.scales.get(unknown).copied().unwrap_or(1.0)
-    }
-
-    /// The equations of a region on one of the triangles beside it.
-    fn weights(&self, region: usize, element: &Element) -> &Weights {
-        let is_behind = self.scene.interfaces[element.interface].regions[0] != Some(region);
-        &self.weights[element.interface][usize::from(is_behind)]
     }
 
     /// The triangles under some functions of a region.
@@ -190,12 +133,11 @@ impl<'a, T: Vectorised> Equations<'a, T> {
         region: usize,
         functions: impl ExactSizeIterator<Item = &'b Function>,
     ) -> Patch<T> {
-        let couplings = self.regions[region].operators.couplings();
         Patch::new(
             &self.elements,
-            &|own| *self.weights(region, own),
+            &|own| self.media.weights(region, own),
             functions,
-            couplings,
+            self.operators[region].couplings(),
         )
     }
 }
@@ -231,7 +173,7 @@ impl<T: Vectorised> Discretisation<T> for Equations<'_, T> {
         frames: &[Frame],
         out: &mut [(Polarization, ViewMut<T>)],
     ) {
-        let has_mfie = !self.is_symmetric && projection == Projection::Incident;
+        let has_mfie = !self.media.is_symmetric && projection == Projection::Incident;
         let (patch, part) = &self.whole;
         plane_wave::project(
             self.instructions,
@@ -246,7 +188,7 @@ impl<T: Vectorised> Discretisation<T> for Equations<'_, T> {
     /// In metres, the amplitude along p in the direction d is
     /// A = −(jk/4π)·∫ (p·ηJ + (d × p)·M)·exp(jk d·r) dS.
     fn far_field_factor(&self) -> Complex64 {
-        Complex64::new(0.0, -1.0 / (4.0 * PI * self.wavenumber))
+        Complex64::new(0.0, -1.0 / (4.0 * PI * self.media.wavenumber))
     }
 
     fn far_fields(&self, frames: &[Frame], solutions: View<T>) -> Vec<Vec<Amplitude>> {
@@ -257,8 +199,26 @@ impl<T: Vectorised> Discretisation<T> for Equations<'_, T> {
         if self.scene.is_pec {
             0.0
         } else {
-            self.absorbed(solution)
+            self.media
+                .absorbed(halves(self.map, |_| true), &self.elements, |own| {
+                    self.coefficient(solution, own)
+                })
         }
+    }
+
+    fn indicators(&self) -> Option<Indicators> {
+        let discretised = Discretised {
+            media: &self.media,
+            surface: self.body.0,
+            centre: self.body.1,
+            orders: &[],
+        };
+        (self.media.alpha > 0.0).then(|| {
+            let mut all = halves(self.map, |_| true);
+            all.iter_mut()
+                .for_each(|half| half.sign *= self.scale(half.unknown as usize));
+            discretised.indicators(all)
+        })
     }
 
     fn physical_optics(&self, from: &Frame, polarization: Polarization, out: &mut [Complex<T>]) {

@@ -1,6 +1,6 @@
 //! Blocks of the matrix of a body with materials, as sums over the regions.
 
-use num_complex::{Complex, Complex64};
+use num_complex::Complex;
 use rustc_hash::FxHashMap;
 use scatterd_linalg::ViewMut;
 use scatterd_linalg::matrix::column_mut;
@@ -8,7 +8,7 @@ use scatterd_linalg::matrix::column_mut;
 use super::Equations;
 use super::basis::Function;
 use super::patch::{Patch, Tested};
-use crate::equations::formulation::Current;
+use crate::equations::formulation::{CURRENTS, Current};
 use crate::numerics::simd::Vectorised;
 
 /// One function of a [`Part`], as one of the listed unknowns drives it.
@@ -112,14 +112,11 @@ impl<T: Vectorised> Equations<'_, T> {
             let Ok(source) = find(&sources, test.region) else {
                 continue;
             };
-            let (source, region) = (&mut sources[source], &self.regions[test.region]);
+            let (source, region) = (&mut sources[source], &self.media.regions[test.region]);
             source.uses.sort_unstable_by_key(|own| own.place);
             let by_function = Vec::from_iter(source.uses.chunk_by(|a, b| a.place == b.place));
-            // The equation of M has −A where that of J has A.
-            let factors = [[1.0, 1.0], [1.0, -1.0]].into_iter().zip(region.source);
-            let factors = Vec::from_iter(factors.map(|(signs, source): (_, Complex64)| {
-                [0, 1].map(|test| T::complex(region.test[test] * source * signs[test]))
-            }));
+            let factors =
+                CURRENTS.map(|source| CURRENTS.map(|test| T::complex(region.factor(test, source))));
             let (patch, mut values) = (self.patch(test.region, test.functions.iter()), Vec::new());
             do_touch |= self.each_column(
                 test.region,
@@ -140,18 +137,8 @@ impl<T: Vectorised> Equations<'_, T> {
                 },
             );
         }
-        // A sheet between two regions joins the currents of both.
-        if !self.local.is_empty() && (do_touch || self.has_sheet_between) {
-            let mut places = Vec::from_iter(rows.iter().map(|&row| row as u32).zip(0..));
-            places.sort_unstable();
-            for (index, &column) in columns.iter().enumerate() {
-                for &(row, value) in self.local.column(column) {
-                    let first = places.partition_point(|own| own.0 < row);
-                    for &(_, place) in places[first..].iter().take_while(|own| own.0 == row) {
-                        out[(place, index)] += value;
-                    }
-                }
-            }
+        if do_touch || self.media.has_sheet_between {
+            self.local.add_to(rows, columns, out);
         }
     }
 }

@@ -20,7 +20,7 @@ pub struct Pack<T> {
 
 impl<T: Vectorised> Pack<T> {
     /// Spare lanes repeat the last triangle.
-    fn new(elements: &[Element], weights: &dyn Fn(&Element) -> Weights, triangles: &[u32]) -> Self {
+    fn new(elements: &[Element], weights: &dyn Fn(usize) -> Weights, triangles: &[u32]) -> Self {
         let line = Line::default();
         let mut pack = Self {
             centre: [line; 3],
@@ -30,7 +30,8 @@ impl<T: Vectorised> Pack<T> {
             weights: [line; OPERATORS],
         };
         for lane in 0..LINE {
-            let element = &elements[triangles[lane.min(triangles.len() - 1)] as usize];
+            let triangle = triangles[lane.min(triangles.len() - 1)] as usize;
+            let element = &elements[triangle];
             let set = |lines: &mut [Line<T>], values: &[f64]| {
                 for (line, &value) in lines.iter_mut().zip(values) {
                     line.0[lane] = T::of(value);
@@ -41,7 +42,7 @@ impl<T: Vectorised> Pack<T> {
                 set(lines, corner.as_slice());
             }
             set(&mut pack.normal, element.normal.as_slice());
-            set(&mut pack.weights, &weights(element).operators);
+            set(&mut pack.weights, &weights(triangle).operators);
             pack.radius.0[lane] = T::of(element.radius);
         }
         pack
@@ -99,7 +100,7 @@ impl<T: Vectorised> Patch<T> {
 
     pub fn new<'a>(
         elements: &[Element],
-        weights: &dyn Fn(&Element) -> Weights,
+        weights: &dyn Fn(usize) -> Weights,
         functions: impl ExactSizeIterator<Item = &'a Function>,
         couplings: usize,
     ) -> Self {

@@ -10,12 +10,12 @@ use num_complex::Complex64;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use scatterd_linalg::{Entries, Matrix};
-use scatterd_mesh::{Limits, read};
+use scatterd_mesh::{Limits, Surface, read};
 
 use super::element::Element;
 use super::operators::OperatorSet;
 use super::quadrature::singular::NearPairs;
-use super::{CurrentMap, Equations};
+use super::{CurrentMap, Equations, Media};
 use crate::equations::discretisation::{Discretisation, Projection};
 use crate::equations::formulation::{Current, Weights};
 use crate::numerics::Vec3;
@@ -146,7 +146,7 @@ fn plain_block(test: &Element, source: &Element, same: bool, index: Complex64) -
 
 /// A bent strip with a fin, which makes a junction, beside an irregular octahedron. They have
 /// these materials, but for a piece of the strip at the fin, which is always metal.
-fn mixed_body([strip, octahedron]: [Material; 2]) -> (Scene, CurrentMap) {
+pub(super) fn mixed_body([strip, octahedron]: [Material; 2]) -> (Scene, CurrentMap, Surface) {
     let mut vertices = vec![
         [1., 0., 0.],
         [0., 1., 0.],
@@ -198,32 +198,36 @@ fn mixed_body([strip, octahedron]: [Material; 2]) -> (Scene, CurrentMap) {
         unreachable!()
     };
     let map = CurrentMap::new(&surface, &scene, Vec3::zeros());
-    (scene, map)
+    (scene, map, surface)
 }
 
-const METAL: [Material; 2] = [Material::Pec, Material::Pec];
+pub(super) const METAL: [Material; 2] = [Material::Pec, Material::Pec];
 const Z: Complex64 = Complex64::new(0.6, -0.9);
 
-fn impedance() -> [Material; 2] {
+pub(super) fn impedance() -> [Material; 2] {
     let impedance_ohm = Z * VACUUM_IMPEDANCE;
     [(); 2].map(|()| Material::Impedance { impedance_ohm })
 }
 
-fn ferrite() -> [Material; 2] {
+pub(super) fn ferrite() -> [Material; 2] {
     let constants = Constitutive::new(Complex64::new(3.0, -1.0), Complex64::new(1.5, -0.6));
     let medium = Medium::Constant(constants);
     [Material::Pec, Material::Dielectric { medium }]
 }
 
-fn equations<T: Vectorised>(
-    (scene, map): &(Scene, CurrentMap),
+pub(super) fn equations<T: Vectorised>(
+    (scene, map, surface): &(Scene, CurrentMap, Surface),
     k: f64,
     alpha: f64,
     instructions: InstructionSet,
 ) -> Equations<'_, T> {
     Equations {
         instructions,
-        ..Equations::new(scene, map, k, alpha)
+        ..Equations::new(
+            Media::new(scene, k, alpha, Vec::new()),
+            map,
+            (surface, Vec3::zeros()),
+        )
     }
 }
 
@@ -237,7 +241,7 @@ fn whole<T: Vectorised>(equations: &Equations<T>) -> Vec<Complex64> {
 }
 
 /// The greatest difference, over the greatest entry.
-fn gap(found: &[Complex64], expected: &[Complex64]) -> f64 {
+pub(super) fn gap(found: &[Complex64], expected: &[Complex64]) -> f64 {
     assert!(found.len() == expected.len() && found.iter().all(|entry| entry.is_finite()));
     let differences = found.iter().zip(expected).map(|(a, b)| (a - b).norm());
     differences.fold(0.0, f64::max)
@@ -258,7 +262,7 @@ fn the_tuned_fill_matches_the_plain_one_in_every_instruction_set() {
     ] {
         let basis = mixed_body(materials);
         let best = equations::<f64>(&basis, k, alpha, InstructionSet::best());
-        let (elements, (scene, map)) = (&best.elements, &basis);
+        let (elements, (scene, map, _)) = (&best.elements, &basis);
         let mut blocks = HashMap::new();
         let mut entry = |row: usize, column: usize| {
             let mut sum = Complex64::ZERO;
@@ -449,7 +453,7 @@ fn plane_waves_match_plain_quadrature() {
 
 #[test]
 fn a_magnetic_current_stays_off_the_metal_and_passes_it_at_a_junction() {
-    let (scene, map) = mixed_body(impedance());
+    let (scene, map, _) = mixed_body(impedance());
     let magnetic = (0..map.size()).filter(|&unknown| map.current(unknown) == Current::Magnetic);
     let triangles =
         magnetic.flat_map(|unknown| map.halves(unknown).map(|own| own.1.triangle as usize));

@@ -41,6 +41,11 @@ pub trait FormulationMethod: Described + Discretise<f32> + Discretise<f64> {
         None
     }
 
+    /// Whether its results have an error estimate, which `accuracy_db` needs.
+    fn has_estimate(&self) -> bool {
+        false
+    }
+
     /// How many times as fast as a more accurate formulation it must be, for `auto` to take it.
     fn handicap(&self) -> f64 {
         1.0
@@ -81,6 +86,11 @@ pub trait Discretise<T> {
 pub trait OperatorMethod: Described + BuildOperator<f32> + BuildOperator<f64> {
     /// Whether `auto` may take it. It never takes one that gives up speed or accuracy for memory.
     fn is_automatic(&self) -> bool;
+
+    /// The parameters with which `auto` may take it for this relative error, if it can deliver that.
+    fn for_tolerance(&self, defaults: Choice, _tolerance: f64) -> Option<Choice> {
+        Some(defaults)
+    }
 
     fn cost(&self, choice: &Choice, work: &Workload) -> Result<OperatorCost, Unfit>;
 

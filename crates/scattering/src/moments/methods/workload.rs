@@ -110,7 +110,7 @@ impl Workload {
     pub fn singular_s(&self) -> f64 {
         /// Their time for each unknown, as flops of a matrix product.
         const SINGULAR_FLOPS: f64 = 2.5e6;
-        let is_integrated = self.matrix.structure.mesh().is_ok();
+        let is_integrated = self.matrix.structure.mesh().is_ok() && self.summary.order() == 1;
         // They are in double precision, whatever the matrix is in.
         let flops = SINGULAR_FLOPS * 8.0 / self.entry_bytes;
         f64::from(is_integrated) * self.unknowns * flops / self.flops_per_s

@@ -1,11 +1,11 @@
 //! The user's choices, checked, and the combinations that `auto` may make of what they leave open.
 
-use super::{Combination, Planner, cost, precision};
+use super::{Combination, Planner, precision};
 use crate::contract::catalogue::AUTO;
 use crate::moments::methods::{
     FormulationMethod, OperatorMethod, Registered, Selected, Situation, SolverMethod, methods,
 };
-use crate::{Choice, Error, Method, Precision, Role};
+use crate::{Choice, Error, Method, Role};
 
 /// The residual at which an iteration that `auto` took stops, which is about a compressed operator's
 /// own error.
@@ -40,7 +40,7 @@ impl<M: Registered + ?Sized> Chosen<M> {
 }
 
 impl Planner<'_> {
-    fn given(&self, role: Role) -> Option<&Choice> {
+    pub(super) fn given(&self, role: Role) -> Option<&Choice> {
         match role {
             Role::Formulation => self.problem.formulation.as_ref(),
             Role::Operator => self.problem.operator.as_ref(),
@@ -77,9 +77,13 @@ impl Planner<'_> {
     }
 
     pub(super) fn combinations(&self) -> Result<Vec<Combination>, Error> {
-        let operators = (self.chosen::<dyn OperatorMethod>()?)
-            .options(|method, defaults| method.is_automatic().then_some(defaults));
-        let tolerance = || precision::tolerance(self, AUTOMATIC_TOLERANCE);
+        let operators = (self.chosen::<dyn OperatorMethod>()?).options(|method, defaults| {
+            method
+                .for_tolerance(defaults, self.summary.tolerance())
+                .filter(|_| method.is_automatic())
+        });
+        let tolerance =
+            || precision::tolerance(self, AUTOMATIC_TOLERANCE).min(self.summary.tolerance());
         let solvers = self
             .chosen::<dyn SolverMethod>()?
             .options(|method, defaults| {
@@ -109,46 +113,4 @@ impl Planner<'_> {
         }
         Ok(all)
     }
-
-    /// Every formulation and operator that suits the body, with the solvers that go with them.
-    pub(super) fn workable(&self, precision: Precision) -> String {
-        let solvers = |formulation: &Selected<_>, operator: &Selected<_>| {
-            let works = |solver: &Selected<_>| {
-                let combination = Combination {
-                    formulation: formulation.clone(),
-                    operator: operator.clone(),
-                    solver: solver.clone(),
-                };
-                cost::scheme(self, combination, precision).is_ok()
-            };
-            let names = Selected::defaults()
-                .filter(works)
-                .map(|solver| solver.choice.name);
-            Vec::from_iter(names).join(" or ")
-        };
-        let operators = |formulation: &Selected<_>| {
-            let groups = grouped(|operator| solvers(formulation, operator));
-            Vec::from_iter(groups.map(|(names, solvers)| format!("{names} and {solvers}")))
-                .join(", or with ")
-        };
-        Vec::from_iter(
-            grouped(operators).map(|(names, operators)| format!("{names} with {operators}")),
-        )
-        .join("; ")
-    }
-}
-
-/// The names of a role's methods that share each description, but for an empty one.
-fn grouped<M: Registered + ?Sized>(
-    describe: impl Fn(&Selected<M>) -> String,
-) -> impl Iterator<Item = (String, String)> {
-    let mut groups: Vec<(String, String)> = Vec::new();
-    for selected in Selected::defaults() {
-        let (description, name) = (describe(&selected), selected.choice.name);
-        match groups.iter_mut().find(|group| group.1 == description) {
-            Some((names, _)) => *names += &format!(" or {name}"),
-            None => groups.push((name, description)),
-        }
-    }
-    groups.into_iter().filter(|group| !group.1.is_empty())
 }

@@ -120,6 +120,13 @@ pub fn scheme(
         solver: Selected { choice: solver, .. },
     } = combination;
     let refuse = |role: Role, choice: &Choice, reason: &str| (role, role.refuse(choice, reason));
+    if summary.resolution.is_some() && !methods.formulation.has_estimate() {
+        return Err(refuse(
+            Role::Formulation,
+            &formulation,
+            "has no error estimate, which accuracy_db needs",
+        ));
+    }
     let matrix = (methods.formulation)
         .properties(&formulation, problem, summary)
         .map_err(|unfit| refuse(Role::Formulation, &formulation, unfit))?;
@@ -182,11 +189,7 @@ pub fn scheme(
 
     // A batch's right-hand sides, and six copies of what reaches the solver.
     let vectors = transmitted * incidences / work.batches + 6.0 * work.columns;
-    let currents = if problem.currents {
-        incidences * work.matrix.elements as f64
-    } else {
-        0.0
-    };
+    let currents = problem.kept_incidences() as f64 * work.matrix.elements as f64;
     let element_bytes = if holding.fills_blocks {
         ELEMENT_BYTES
     } else {
@@ -214,6 +217,7 @@ pub fn scheme(
     let reference_s = seconds * repeats as f64 + writing_s;
     Ok(Scheme {
         reference_s,
+        is_afresh: false,
         methods,
         shares: Shares {
             fill: fill_s / seconds,

@@ -1,5 +1,6 @@
 //! Fills in the choices that a problem leaves open, and refuses those that cannot work.
 
+mod advice;
 mod choices;
 mod cost;
 mod fallback;

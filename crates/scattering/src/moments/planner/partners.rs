@@ -6,8 +6,7 @@ use scatterd_mesh::{ContourShape, Shape, Surface};
 
 use super::choices::of_role;
 use super::{Planner, cost};
-use crate::scene::LIGHT_SPEED;
-use crate::scene::Model;
+use crate::scene::{DEFAULT_DENSITY, LIGHT_SPEED, Model};
 use crate::{
     Body, Choice, Constitutive, Material, Medium, Method, Observation, Polarization, Precision,
     Problem, Resources, Role, methods,
@@ -59,6 +58,7 @@ fn accepted_on((name, body): (&'static str, Body)) -> Vec<Accepted> {
     };
     let mut problem = Problem::new(body, vec![LIGHT_SPEED], observation);
     problem.polarizations = vec![Polarization::V];
+    problem.elements_per_wavelength = Some(DEFAULT_DENSITY);
     if name == DIELECTRIC {
         let medium = Medium::Constant(Constitutive::new(3.0.into(), 1.0.into()));
         problem

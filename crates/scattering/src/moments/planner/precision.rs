@@ -66,6 +66,7 @@ pub fn choose(planner: &Planner) -> Result<Precision, Error> {
     let needs_double = loss(planner, Precision::Single) > COMFORTABLE
         || asked_error.is_some_and(|error| error < LEAST_SINGLE_COMPRESSION)
         || is_sprawling(summary)
+        || summary.tolerance() < LEAST_SINGLE_TOLERANCE
         || stopping(solver).tolerance < LEAST_SINGLE_TOLERANCE;
     let precision = problem.precision.unwrap_or(if needs_double {
         Precision::Double

@@ -30,9 +30,8 @@ impl Planner<'_> {
             .into_iter()
             .min_by_key(|(role, _)| self.is_open(*role));
         match fault {
-            Some((_, mut error)) if schemes.is_empty() => {
-                error.message +=
-                    &format!(". These work on this body: {}", self.workable(precision));
+            Some((role, mut error)) if schemes.is_empty() => {
+                error.message += &format!(". {}", self.advice(role, precision));
                 Err(error)
             }
             _ => Ok(schemes),

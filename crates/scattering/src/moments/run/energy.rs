@@ -14,7 +14,8 @@ use crate::{Dimension, Polarization};
 
 /// A gap below this share of the power casts no doubt.
 const LARGE_GAP: f64 = 0.05;
-/// Nor does a gap below this share of the forward amplitude. That of a small body is nearly real,
+/// Nor does a gap below this share of the strongest forward amplitude. A sheet seen edge-on takes
+/// next to no power, and the amplitude of a small body is nearly real,
 /// so a slight error in its phase, which leaves the cross section right, is a large one in the
 /// theorem.
 const LARGE_FORWARD_ERROR: f64 = 0.02;
@@ -30,6 +31,8 @@ pub struct Sample<T> {
 pub struct Balance {
     /// The worst relative gap.
     pub gap: f64,
+    /// The same as a share of the forward amplitudes, over all excitations.
+    pub defect: f64,
     /// Whether a gap casts doubt on the result.
     pub doubtful: bool,
     /// The absorbed power over that taken from the wave, the greatest of the excitations.
@@ -45,7 +48,7 @@ pub fn balance<T: Real>(
     summary: &MeshSummary,
     samples: &[Sample<T>],
 ) -> Balance {
-    let (mut frames, weights) = power_rule(summary, system.positions(), wavenumber);
+    let (mut frames, weights, is_exact) = power_rule(summary, system.positions(), wavenumber);
     let extinction = match summary.dimension {
         Dimension::Two => Complex::from_polar(-(8.0 * PI / wavenumber).sqrt(), PI / 4.0),
         Dimension::Three => Complex::from(-4.0 * PI / wavenumber),
@@ -56,6 +59,15 @@ pub fn balance<T: Real>(
     });
     let amplitudes = system.far_fields(&frames, solutions.view());
 
+    let forward = |index: usize| {
+        amplitudes[weights.len() + index][index]
+            [usize::from(samples[index].transmit != RECEIVED[0])]
+            * extinction
+    };
+    let strongest = (0..samples.len())
+        .map(|index| forward(index).norm())
+        .fold(0.0, f64::max);
+    let whole: f64 = (0..samples.len()).map(|index| forward(index).norm()).sum();
     let mut balance = Balance::default();
     for (index, sample) in samples.iter().enumerate() {
         let power = |(weight, all): (&f64, &Vec<[Complex<f64>; 2]>)| {
@@ -67,16 +79,21 @@ pub fn balance<T: Real>(
         if absorbed > 0.0 {
             balance.absorbed_share = balance.absorbed_share.max(absorbed / taken);
         }
-        let copolar = usize::from(sample.transmit != RECEIVED[0]);
-        let forward = amplitudes[weights.len() + index][index][copolar] * extinction;
+        let forward = forward(index);
         let difference = (taken - forward.im).abs();
         let gap = if difference == 0.0 {
             0.0
         } else {
             difference / taken.max(forward.im.abs())
         };
+        balance.defect += if is_exact && whole > 0.0 {
+            difference / whole
+        } else {
+            0.0
+        };
         balance.gap = worst([balance.gap, gap]);
-        balance.doubtful |= gap > LARGE_GAP && difference > LARGE_FORWARD_ERROR * forward.norm();
+        balance.doubtful |=
+            is_exact && gap > LARGE_GAP && difference > LARGE_FORWARD_ERROR * strongest;
     }
     balance
 }

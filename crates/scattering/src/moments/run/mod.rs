@@ -3,6 +3,7 @@
 mod batch;
 mod boundary;
 mod energy;
+mod estimate;
 mod recorder;
 mod results;
 mod system;
@@ -17,10 +18,15 @@ use system::{Convergence, SystemRun};
 
 use super::directions::interpolation;
 use super::methods::{AssemblyContext, Findings, Scalar, stopping};
-use super::scheme::{ENERGY_IMBALANCE, Scheme};
+use super::scheme::{ENERGY_IMBALANCE, Errors, Scheme};
 use crate::equations::LazyBasis;
 use crate::scene::{LIGHT_SPEED, Model, wavenumber};
 use crate::{Checks, Error, Phase, Problem, Role, Solution, Warning};
+
+/// A far field errs by about this share of the residual and of the operator's error.
+const ALGEBRAIC_SHARE: f64 = 0.3;
+
+const DB_PER_NEPER: f64 = 20.0 / std::f64::consts::LN_10;
 
 pub struct Attempt<'a> {
     pub problem: &'a Problem,
@@ -29,6 +35,8 @@ pub struct Attempt<'a> {
     pub scheme: &'a Scheme,
     pub frequency_hz: f64,
     pub recorder: &'a Recorder<'a>,
+    /// Takes the estimated errors, if the formulation has an estimate.
+    pub errors: &'a Mutex<Option<Errors>>,
 }
 
 impl Attempt<'_> {
@@ -97,6 +105,25 @@ impl Attempt<'_> {
             balance.gap = worst([balance.gap, own.gap]);
             balance.doubtful |= own.doubtful;
             let mut findings = findings.lock().unwrap_or_else(PoisonError::into_inner);
+            let operator_error = findings
+                .figures
+                .get("operator_error")
+                .copied()
+                .unwrap_or(0.0);
+            // The EFIE and PMCHWT keep the balance on any mesh, so its defect measures what the MFIE adds.
+            let mixed_db = f64::from(!system.is_symmetric()) * DB_PER_NEPER * own.defect;
+            if let Some(mut own) =
+                results.errors(ALGEBRAIC_SHARE * convergence.residual.hypot(operator_error))
+            {
+                (own.whole_db, own.smooth_db) =
+                    (own.whole_db.hypot(mixed_db), own.smooth_db.hypot(mixed_db));
+                findings.figure("error_db", own.whole_db);
+                let mut errors = self.errors.lock().unwrap_or_else(PoisonError::into_inner);
+                *errors = Some(own.worse(errors.unwrap_or_default()));
+            }
+            if model.summary.order() > 1 {
+                findings.figure("order", model.summary.order() as f64);
+            }
             if !model.summary.is_pec() {
                 findings.figure("absorbed_share", own.absorbed_share);
             }
@@ -121,6 +148,7 @@ impl Attempt<'_> {
             plan: plan.clone(),
             series,
             histories,
+            refined: None,
             currents,
             converged: convergence.residual <= stopping(&plan.solver).tolerance,
             residual: convergence.residual,
@@ -155,9 +183,18 @@ impl Attempt<'_> {
             warnings.push(Warning::new("not_converged", message));
         }
         if balance.doubtful {
+            let methods = self.scheme.methods;
+            let advice = match (
+                methods.formulation.handicap() > 1.0,
+                methods.solver.is_direct(),
+            ) {
+                (true, _) => "Use a finer mesh, or efie or pmchwt.",
+                (false, true) => "Use a finer mesh, or double precision.",
+                (false, false) => "Use a finer mesh, a lower tolerance, or lu.",
+            };
             let message = format!(
                 "{at}, the scattered power and the optical theorem differ by {:.0}%, so the result is in \
-                 doubt. Use a finer mesh, a lower tolerance, or efie with lu.",
+                 doubt. {advice}",
                 100.0 * balance.gap
             );
             warnings.push(Warning::new(ENERGY_IMBALANCE, message));

@@ -3,10 +3,13 @@
 use std::ops::Range;
 
 use num_complex::Complex64;
+use scatterd_linalg::solver::Solver;
 use scatterd_linalg::{Matrix, Real};
 
 use super::energy::Sample;
+use super::estimate::Estimator;
 use crate::equations::{Discretisation, RECEIVED, waves};
+use crate::moments::scheme::Errors;
 use crate::numerics::Vec3;
 use crate::scene::Frame;
 use crate::{Currents, Polarization, Problem, Series};
@@ -22,6 +25,7 @@ pub struct Results<'a, T> {
     pub currents: Vec<Vec<Currents>>,
     /// The excitations to check the energy of.
     pub samples: Vec<Sample<T>>,
+    pub estimator: Option<Estimator>,
 }
 
 impl<'a, T: Real> Results<'a, T> {
@@ -48,7 +52,39 @@ impl<'a, T: Real> Results<'a, T> {
             currents: vec![Vec::new(); transmitted.len()],
             transmitted,
             samples: Vec::new(),
+            estimator: None,
         }
+    }
+
+    /// Estimates the errors of the solutions that [`add`](Self::add) takes.
+    pub fn estimate(
+        &mut self,
+        incidences: &Range<usize>,
+        solutions: &[Matrix<T>],
+        (solver, is_direct): (&dyn Solver<T>, bool),
+    ) {
+        let observation = &self.problem.observation;
+        if incidences.start == 0 {
+            self.estimator = Estimator::new(self.system, observation, solutions.len(), is_direct);
+        }
+        let duals = |block: usize, frames: &[Frame]| {
+            solver.solve_roughly(
+                waves::incident(self.system, frames, &[self.transmitted[block]]).remove(0),
+            )
+        };
+        if let Some(estimator) = &mut self.estimator {
+            estimator.add(observation, incidences, solutions, duals);
+        }
+    }
+
+    /// The errors of the whole result, whose solve has this relative error.
+    pub fn errors(&mut self, algebraic: f64) -> Option<Errors> {
+        let (estimator, observation) = (self.estimator.take()?, &self.problem.observation);
+        let factor = |index: usize| {
+            let frames = [observation.observer(index), observation.incident(index)].map(Frame::new);
+            self.system.far_field_factor() * self.phase(&frames[0]) * self.phase(&frames[1])
+        };
+        Some(estimator.errors(&self.series, factor, algebraic))
     }
 
     /// The series of every component that the system radiates.
@@ -77,7 +113,7 @@ impl<'a, T: Real> Results<'a, T> {
                         solution: solution.to_vec(),
                     });
                 }
-                if self.problem.currents {
+                if self.problem.keeps_currents_at(observation.incident(index)) {
                     let mut densities = [
                         self.system.currents(solution),
                         self.system.magnetic_currents(solution),

@@ -125,6 +125,8 @@ impl<T: Scalar> SystemRun<'_, T> {
                 total.residual = total.residual.max(outcome.residual);
                 total.rank += outcome.rank;
             }
+            recorder.enter(Phase::ErrorEstimate);
+            results.estimate(&batch, &blocks, (&*solver, method.is_direct()));
             recorder.enter(Phase::FarField);
             results.add(batch, &frames, &blocks);
         }

@@ -63,7 +63,7 @@ pub fn wide_radius(index: Complex64) -> f64 {
 }
 
 /// The nodes and weights of a generalised Gauss rule on [0, 1]. It is exact for ln x, x·ln x and the powers up to x⁵.
-const LOGARITHMIC: [(f64, f64); 4] = [
+pub const LOGARITHMIC: [(f64, f64); 4] = [
     (0.016_893_200_133_313_03, 0.060_562_268_011_964_06),
     (0.181_711_778_868_415_36, 0.281_282_969_466_222_6),
     (0.545_944_127_181_578_1, 0.406_656_349_525_409_7),

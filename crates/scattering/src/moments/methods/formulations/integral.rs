@@ -6,7 +6,7 @@ use crate::moments::methods::registry::Entry;
 use crate::moments::methods::roles::{
     AssemblyContext, Described, Discretise, Family, FormulationMethod, Situation,
 };
-use crate::moments::methods::workload::{LatticeShape, MatrixProperties};
+use crate::moments::methods::workload::{Cost, LatticeShape, MatrixProperties};
 use crate::numerics::simd::Vectorised;
 use crate::scene::MeshSummary;
 use crate::scene::{is_even_strip, wavenumber};
@@ -16,10 +16,16 @@ const DEFAULT_ALPHA: f64 = 0.5;
 /// The EFIE's weight in a CFIE that `auto` takes for a Krylov solver in 3-D. It has a quarter less
 /// error than the even mix, for a third more iterations.
 const SMOOTH_ALPHA: f64 = 0.65;
-/// The same weight on a body with creases, where the MFIE errs most. It halves the error again, for
-/// half as many iterations more.
-const CREASED_ALPHA: f64 = 0.82;
-/// The same weight in JMCFIE.
+/// The same weight on a body with creases.
+const CREASED_ALPHA: f64 = 0.75;
+/// The same weight for an accuracy below this tolerance, where the MFIE's own error would show.
+const TIGHT_ALPHA: f64 = 0.9;
+const MFIE_TOLERANCE: f64 = 3e-4;
+/// The higher orders integrate more closely below this tolerance.
+const TIGHT_TOLERANCE: f64 = 1.4e-4;
+/// A graded mesh takes so many times the iterations, with an equation of the first kind and of the second.
+const GRADED_ITERATIONS: [f64; 2] = [6.0, 2.0];
+/// The field equations' weight in JMCFIE.
 const MEDIA_ALPHA: f64 = 0.6;
 /// JMCFIE loses accuracy with the contrast, and `auto` takes it only up to this refractive index.
 const MOST_JMCFIE_INDEX: f64 = 3.0;
@@ -63,7 +69,14 @@ impl Described for Integral {
             Self::Cfie => (
                 "cfie",
                 "A mix of the two on closed components, and the EFIE on open ones. It has no resonances and converges fastest.",
-                vec![alpha.or(DEFAULT_ALPHA)],
+                vec![
+                    alpha.or(DEFAULT_ALPHA),
+                    Parameter::new(
+                        "creases",
+                        ParameterKind::Word(&["cfie", "efie"]),
+                        "The equation beside sharp edges in 3-D. With efie there, the MFIE adds a third as much error, for a tenth more iterations.",
+                    ),
+                ],
             ),
             Self::Pmchwt => (
                 "pmchwt",
@@ -126,6 +139,24 @@ fn likely_iterations(summary: &MeshSummary, problem: &Problem, alpha: Option<f64
     }
 }
 
+/// The cost of integrating and keeping the near pairs of a higher order.
+fn near_pairs(summary: &MeshSummary, symmetric: bool) -> Cost {
+    /// For the orders from one on, each triangle's bytes in single precision and its seconds on two cores.
+    const EACH: [[f64; 2]; 3] = [[0.0; 2], [14e3, 4e-5], [45e3, 1.2e-4]];
+    let [bytes, seconds] = EACH[summary.order() - 1];
+    let count = summary.elements as f64
+        * summary.mix.regions
+        * if symmetric && summary.is_pec() {
+            1.0
+        } else {
+            2.0
+        };
+    Cost {
+        bytes: count * bytes,
+        seconds: count * seconds,
+    }
+}
+
 impl FormulationMethod for Integral {
     fn automatic(&self, defaults: Choice, situation: &Situation) -> Option<Choice> {
         let Situation {
@@ -151,17 +182,32 @@ impl FormulationMethod for Integral {
             Self::Cfie if !(needs_cfie || is_krylov && summary.closed) => None,
             Self::Cfie if is_krylov && summary.dimension == Dimension::Three => {
                 let is_creased = summary.sample.is_creased;
-                Some(defaults.with(
+                let alpha = if is_creased {
+                    CREASED_ALPHA
+                } else {
+                    SMOOTH_ALPHA
+                };
+                let choice = defaults.with(
                     "alpha",
-                    if is_creased {
-                        CREASED_ALPHA
+                    if summary.tolerance() < MFIE_TOLERANCE {
+                        TIGHT_ALPHA
                     } else {
-                        SMOOTH_ALPHA
+                        alpha
                     },
-                ))
+                );
+                // A graded mesh resolves its creases, and the EFIE on its needles would hardly converge.
+                Some(if is_creased && summary.resolution.is_none() {
+                    choice.with("creases", "efie")
+                } else {
+                    choice
+                })
             }
             Self::Cfie => Some(defaults),
         }
+    }
+
+    fn has_estimate(&self) -> bool {
+        *self != Self::Mfie
     }
 
     fn handicap(&self) -> f64 {
@@ -186,6 +232,7 @@ impl FormulationMethod for Integral {
             }
             Self::Pmchwt | Self::Jmcfie if mix.is_pec => return Err("needs a body with materials; on a perfect conductor it is efie or cfie"),
             Self::Mfie | Self::Cfie if !summary.is_pec() => return Err("takes only perfect conductors; remove materials, or use efie"),
+            Self::Jmcfie if summary.order() > 1 => return Err("has only the first order, and accuracy_db takes a higher one"),
             Self::Mfie if !summary.closed => return Err("needs a closed body, with no rim and no junction"),
             Self::Mfie => warnings.push(Warning::new(
                 "mfie_inaccurate",
@@ -205,13 +252,23 @@ impl FormulationMethod for Integral {
             1.2.. => MEDIUM_KERNEL * mix.regions / mix.currents.powi(2).min(4.0),
             _ => 1.0,
         };
+        let is_graded =
+            summary.resolution.is_some() && (summary.sample.is_creased || !summary.closed);
+        let slowdown = match (
+            is_graded && summary.dimension == Dimension::Three,
+            second_kind,
+        ) {
+            (true, _) => GRADED_ITERATIONS[usize::from(second_kind)],
+            (false, false) => summary.order() as f64 / 2.0 + 0.5,
+            (false, true) => 1.0,
+        };
         Ok(MatrixProperties {
-            structure: if is_even_strip(problem, summary) {
+            structure: if summary.resolution.is_none() && is_even_strip(problem, summary) {
                 Structure::Strip((), LatticeShape::line(summary.unknowns))
             } else {
                 Structure::Mesh(())
             },
-            setup: Default::default(),
+            setup: near_pairs(summary, symmetric),
             near_factors: None,
             settled: Vec::new(),
             unknowns: summary.unknowns,
@@ -223,13 +280,11 @@ impl FormulationMethod for Integral {
                     (Dimension::Two, true) => 500.0,
                     (Dimension::Two, false) => 700.0,
                     (Dimension::Three, true) => 1500.0,
+                    (Dimension::Three, false) if summary.order() > 1 => 4000.0,
                     (Dimension::Three, false) => 2000.0,
                 },
-            iterations: likely_iterations(
-                summary,
-                problem,
-                second_kind.then(|| self.alpha(choice)),
-            ),
+            iterations: slowdown
+                * likely_iterations(summary, problem, second_kind.then(|| self.alpha(choice))),
             warnings,
         })
     }
@@ -247,9 +302,26 @@ impl<T: Vectorised> Discretise<T> for Integral {
             polarization,
             ..
         } = context;
+        let centre = context.model.centre;
+        let media = |surface, scene| {
+            let is_plain =
+                (choice.word("creases") == Some("efie")).then(|| rwg::beside_creases(surface));
+            rwg::Media::new(scene, wavenumber, alpha, is_plain.unwrap_or_default())
+        };
         Ok(match context.basis.of(context.model) {
-            Basis::Surface(scene, map) => {
-                Box::new(rwg::Equations::new(scene, map, wavenumber, alpha))
+            Basis::Surface(surface, scene, map) => Box::new(rwg::Equations::new(
+                media(surface, scene),
+                map,
+                (surface, centre),
+            )),
+            Basis::HigherOrder(surface, scene, map) => {
+                let is_tight = context.model.summary.tolerance() < TIGHT_TOLERANCE;
+                Box::new(rwg::HigherEquations::new(
+                    media(surface, scene),
+                    map,
+                    (surface, centre),
+                    is_tight,
+                ))
             }
             Basis::Contour(basis) => Box::new(contour::Equations::new(
                 basis,

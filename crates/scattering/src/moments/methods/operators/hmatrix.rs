@@ -28,8 +28,9 @@ const TIGHTENING: f64 = 0.03;
 const MARGINS: [f64; 2] = [1.35, 1.45];
 /// The time of a stored entry over that of a dense one: most come from a few rows at a time.
 const FILL_SLOWDOWN: f64 = 5.0;
-/// The flops of the factorisation, over the stored entries times those of one row.
-const FACTOR_FLOPS: f64 = 16.0;
+/// The flops of the factorisation, over the stored entries times those of one row: for the first order,
+/// and for the higher ones, whose ranks are a larger share of their blocks.
+const FACTOR_FLOPS: [f64; 2] = [16.0, 30.0];
 /// The time of a product over that of the same flops in a large matrix product.
 const PRODUCT_SLOWDOWN: f64 = 2.0;
 
@@ -53,7 +54,9 @@ impl Described for HMatrix {
 
 /// The tolerance where the user gives none.
 fn block_tolerance(summary: &MeshSummary, wavenumber: f64) -> f64 {
-    USUAL_TOLERANCE.min(VECTOR_POTENTIAL_SHARE * (wavenumber * summary.mean_edge_m).powi(2))
+    USUAL_TOLERANCE
+        .min(2.0 * summary.tolerance())
+        .min(VECTOR_POTENTIAL_SHARE * (wavenumber * summary.mean_edge_m).powi(2))
 }
 
 /// The entries that each row of the lower triangle holds. The constants are fitted to spheres, boxes,
@@ -116,7 +119,9 @@ impl OperatorMethod for HMatrix {
             product_s,
             direct: Some(Cost {
                 bytes: MARGINS[1] * bytes + work.vectors_bytes(2.0),
-                seconds: FACTOR_FLOPS * entries * row / work.flops_per_s + solve_s,
+                seconds: FACTOR_FLOPS[usize::from(work.summary.order() > 1)] * entries * row
+                    / work.flops_per_s
+                    + solve_s,
             }),
             fills_blocks: true,
             entry_s: Some(entry_s),

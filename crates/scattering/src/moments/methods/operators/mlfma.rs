@@ -13,9 +13,13 @@ use crate::numerics::octree::Octree;
 use crate::numerics::simd::Vectorised;
 use crate::scene::MeshSummary;
 use crate::scene::Occupancy;
-use crate::{Choice, Dimension, Method, Parameter, ParameterKind, Role};
+use crate::{Choice, Dimension, Method, Parameter, ParameterKind, Role, Warning};
 
 const DEFAULT_DIGITS: usize = 3;
+/// Beyond so many digits, the entries' own quadrature is the limit.
+const MOST_DELIVERED: usize = 4;
+/// A product may err by so many times the tolerance that an accuracy leaves, since its errors are not coherent.
+const SLACK: f64 = 12.0;
 /// A surface at any tilt passes through this many times the cubes of one along the axes.
 const TILT: f64 = 1.5;
 /// The near field's memory over that of the entries that are expected.
@@ -143,6 +147,13 @@ impl OperatorMethod for Mlfma {
         true
     }
 
+    fn for_tolerance(&self, defaults: Choice, tolerance: f64) -> Option<Choice> {
+        let digits = (-(SLACK * tolerance).log10())
+            .ceil()
+            .max(DEFAULT_DIGITS as f64) as usize;
+        (digits <= MOST_DELIVERED).then(|| defaults.with("digits", digits as u64))
+    }
+
     fn cost(&self, choice: &Choice, work: &Workload) -> Result<OperatorCost, Unfit> {
         work.matrix.structure.mesh()?;
         let accuracy = accuracy(choice, &work.summary);
@@ -220,6 +231,13 @@ impl<T: Vectorised> BuildOperator<T> for Mlfma {
             "Raise operator.digits, or use hmatrix.",
             context,
         );
+        if accuracy.digits > MOST_DELIVERED as f64 {
+            let message = format!(
+                "mlfma delivers about {MOST_DELIVERED} digits, and each further one only doubles its memory. \
+                 See checks.operator_error, and use hmatrix for more."
+            );
+            context.warn(Warning::new("digits_not_delivered", message));
+        }
         Ok(Box::new(matrix))
     }
 }
