@@ -1,7 +1,7 @@
 """Fits the constants of the planner's cost model to real jobs, and prints them beside those in the source.
 
 Each fit repeats a formula of crates/scattering/src/moments, and minimises the squared logarithms of model over
-measurement. Times are scaled to the reference machine of planner/pace.rs. Lengths are in wavelengths.
+measurement. Times are scaled to the reference machine of numerics/pace.rs. Lengths are in wavelengths.
 Constants outside a fit keep their values from the source, and none is fitted below zero.
 
 A fit passes through the middle of its jobs, while an estimate of memory must lie above them all.
@@ -22,7 +22,7 @@ from scipy import optimize
 from harness import LIGHT_SPEED, ROOT, Json, Reals, choose, serving, sweep, table
 from measurements import Run, measure
 
-SOURCE = ROOT / "crates/scattering/src/moments"
+SOURCE = ROOT / "crates/scattering/src"
 NUMBER = r"(\d[\d_.]*(?:e-?\d+)?)"
 COLUMNS = ["Fit", "Jobs", "Worst ratio, source", "Worst ratio, fit", "File", "Constant", "Source", "Fitted", "Error"]
 
@@ -37,7 +37,7 @@ class Constant:
 @functools.cache
 def written(file: str, code: str) -> tuple[Constant, ...]:
     """The numbers that stand in a Rust file where this piece of its code has a <name>."""
-    (path,) = SOURCE.rglob(file)
+    (path,) = [*(SOURCE / "moments").rglob(file)] or SOURCE.rglob(file)
     parts = re.split(r"<([^<>]+)>", code)
     pattern = NUMBER.join(re.escape("".join(part.split())) for part in parts[::2])
     found = re.findall(f"({pattern})", "".join(path.read_text().split()))
@@ -72,7 +72,9 @@ def job(geometry: Json, methods: Json, **fields: object) -> Json:
     is_contour = geometry.get("shape") in ("circle", "rectangle", "strip", "contour")
     direction = {"phi_deg": 25} if is_contour else {"theta_deg": 40, "phi_deg": 25}
     rcs = {"type": "bistatic", "incidence": direction} | direction
-    return {"geometry": geometry, "frequency_hz": LIGHT_SPEED, "rcs": rcs, "polarizations": ["V"]} | methods | fields
+    plain = {"geometry": geometry, "frequency_hz": LIGHT_SPEED, "rcs": rcs, "polarizations": ["V"], "symmetry": False}
+    # A density keeps a job on its first mesh.
+    return plain | ({} if "bowl" in geometry else {"elements_per_wavelength": 10}) | methods | fields
 
 
 def jobs(geometries: list[Json], *methods: Json, **fields: object) -> list[Json]:
@@ -141,6 +143,13 @@ TOLERANCES = [products("efie", "hmatrix", tolerance=tolerance) for tolerance in 
 BLOCKS = jobs(rounds("sphere", 1, 1.8) + boxes(2.5) + squares("plate", 4, 7), *TOLERANCES)
 BLOCKS_2D = jobs(rounds("circle", 30, 100, 300) + strips(300, 2000), *TOLERANCES)
 FACTORS = jobs(rounds("sphere", 1, 1.4) + boxes(2.5) + squares("plate", 4, 6), choose("efie", "hmatrix", "lu"))
+UNREFINED: Json = {
+    "operator": {"type": "hmatrix", "factors": "in_place", "tolerance": 4e-4},
+    "solver": {"method": "lu", "tolerance": 5e-3},
+}
+IN_PLACE = [own | UNREFINED for own in FACTORS] + jobs(
+    rounds("sphere", 3, 4.5) + boxes(4, 6), UNREFINED, elements_per_wavelength=None, accuracy_db=0.5
+)
 MULTIPOLE = [products("efie", "mlfma"), products("cfie", "mlfma")]
 TREES = jobs(rounds("sphere", 1, 2, 3) + boxes(3), *MULTIPOLE) + jobs(squares("plate", 6, 12), MULTIPOLE[0])
 TREES += jobs(rounds("sphere", 1, 1.5), MULTIPOLE[0], elements_per_wavelength=16)
@@ -182,8 +191,8 @@ def grid_iterations(run: Run, base: float, growth: float, hats: float) -> float:
 ENTRY_FLOPS = written(
     "integral.rs",
     "(Dimension::Two, true) => <entry_flops, 2-D EFIE>, (Dimension::Two, false) => <entry_flops, 2-D CFIE>,"
-    "(Dimension::Three, true) => <entry_flops, 3-D EFIE>, (Dimension::Three, false) => <entry_flops, 3-D CFIE>,",
-)
+    "(Dimension::Three, true) => <entry_flops, 3-D EFIE>,",
+) + written("integral.rs", "(Dimension::Three, false) => <entry_flops, 3-D CFIE>,")
 SINGULAR = named("workload.rs", "SINGULAR_FLOPS")
 
 
@@ -229,6 +238,13 @@ def hat_band(run: Run) -> float:
 # Hierarchical matrices. Their times and memory are fitted to the entries that were really stored.
 
 
+ROW_3D = written(
+    "hmatrix.rs",
+    "(of_levels * <per level> * levels * (digits / 3.0).powf(<digits' power>) + of_waves * <per wave> * waves)"
+    "* sheets.powf(<sheets' power>)",
+)
+
+
 def levels(run: Run) -> float:
     return log2(max(run.unknowns / 50, 2))
 
@@ -253,12 +269,20 @@ def row_3d(run: Run, per_level: float, digits_power: float, per_wave: float, she
     return min(row * max(pow(sheets(run), sheets_power), 0.7), 0.7 * run.unknowns + 100)
 
 
+def row_in_place(run: Run, of_levels: float, flat: float, of_depth: float) -> float:
+    per_level, digits_power, per_wave, sheets_power = (constant.value for constant in ROW_3D)
+    of_waves = flat + of_depth * run.depth / sqrt(run.measure)
+    return row_3d(run, of_levels * per_level, digits_power, of_waves * per_wave, sheets_power)
+
+
 def block_product_s(run: Run, slowdown: float) -> float:
     return slowdown * pass_s(run, 2 * run.unknowns * run.row, run.stored)
 
 
-def block_factors_s(run: Run, flops: float) -> float:
-    return flops_s(run, flops * run.stored * run.row) + 8 * block_product_s(run, value("hmatrix.rs", "PRODUCT_SLOWDOWN"))
+def block_factors_s(run: Run, flops: float, products: float = 8) -> float:
+    return flops_s(run, flops * run.stored * run.row) + products * block_product_s(
+        run, value("hmatrix.rs", "PRODUCT_SLOWDOWN")
+    )
 
 
 def block_bytes(run: Run, base: float, element: float, margin: float, factors_margin: float) -> float:
@@ -360,7 +384,7 @@ FITS = {
         cfie_iterations,
     ),
     "iterations-closed": Fit(
-        written("integral.rs", "(<base> + <growth> * size) * fineness"),
+        written("integral.rs", "partly_closed => (<base> + <growth> * size) * fineness"),
         CLOSED,
         "iterations",
         lambda run, base, growth: (base + growth * size(run)) * fineness(run),
@@ -403,21 +427,23 @@ FITS = {
         "row",
         row_2d,
     ),
-    "hmatrix-row-3d": Fit(
-        written(
-            "hmatrix.rs",
-            "(<per level> * levels * (digits / 3.0).powf(<digits' power>) + <per wave> * waves)"
-            "* sheets.powf(<sheets' power>)",
-        ),
-        BLOCKS,
+    "hmatrix-row-3d": Fit(ROW_3D, BLOCKS, "row", row_3d),
+    "hmatrix-row-in-place": Fit(
+        written("hmatrix.rs", "IN_PLACE_SHARES: [f64; 2] = [<of levels>, <flat>]") + named("hmatrix.rs", "DEPTH_SHARE"),
+        IN_PLACE,
         "row",
-        row_3d,
+        row_in_place,
     ),
     "hmatrix-fill": Fit(
         named("hmatrix.rs", "FILL_SLOWDOWN"), BLOCKS, "fill_s", lambda run, slowdown: fill_s(run, slowdown * run.stored)
     ),
     "hmatrix-product": Fit(named("hmatrix.rs", "PRODUCT_SLOWDOWN"), BLOCKS + BLOCKS_2D, "step_s", block_product_s),
-    "hmatrix-factors": Fit(named("hmatrix.rs", "FACTOR_FLOPS"), FACTORS, "solve_s", block_factors_s),
+    "hmatrix-factors": Fit(
+        written("hmatrix.rs", "FACTOR_FLOPS: [f64; 2] = [<FACTOR_FLOPS[0]>,"), FACTORS, "solve_s", block_factors_s
+    ),
+    "hmatrix-factors-in-place": Fit(
+        named("hmatrix.rs", "IN_PLACE_FLOPS"), IN_PLACE, "solve_s", lambda run, flops: block_factors_s(run, flops, 1.3)
+    ),
     "mlfma-fill": Fit(
         written("mlfma.rs", "<near slowdown> * entry_s * size.near_entries"),
         TREES,
@@ -444,7 +470,7 @@ FITS = {
         named("dense.rs", "PAGE_MARGIN"), DENSE + DENSE_2D, lambda run, margin: margin * dense_entries(run) * run.entry_bytes
     ),
     "memory-hmatrix": Fit(
-        BASE + named("cost.rs", "ELEMENT_BYTES") + written("hmatrix.rs", "[f64; 2] = [<MARGINS[0]>, <MARGINS[1]>]"),
+        BASE + named("cost.rs", "ELEMENT_BYTES") + written("hmatrix.rs", "MARGINS: [f64; 2] = [<MARGINS[0]>, <MARGINS[1]>]"),
         BLOCKS + BLOCKS_2D + FACTORS,
         "peak_bytes",
         block_bytes,

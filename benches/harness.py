@@ -66,6 +66,10 @@ class Server:
             answer: Json = json.load(reply)
         return answer
 
+    def estimate(self, request: Json) -> Json:
+        """The plan that a job would have."""
+        return dict(self.call("/v1/estimates", json.dumps(request).encode())["plan"])
+
     def upload(self, content: bytes) -> Json:
         """The geometry of a mesh file in metres."""
         return {"mesh": self.call("/v1/meshes?unit=m", content)["id"]}
@@ -94,12 +98,12 @@ class Server:
 
 
 @contextlib.contextmanager
-def serving(**variables: str) -> Iterator[Server]:
+def serving(binary: Path = BINARY, /, **variables: str) -> Iterator[Server]:
     """A server on a free port, with a database of its own and these environment variables."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         server = Server(f"127.0.0.1:{probe.getsockname()[1]}")
-    command = [str(BINARY), "--listen", server.address, "--database", "sqlite://bench.db"]
+    command = [str(binary), "--listen", server.address, "--database", "sqlite://bench.db"]
     with (
         tempfile.TemporaryDirectory() as folder,
         subprocess.Popen(command, cwd=folder, env=os.environ | variables, stderr=subprocess.DEVNULL) as process,
@@ -108,7 +112,7 @@ def serving(**variables: str) -> Iterator[Server]:
         try:
             while not is_ready(server):
                 if process.poll() is not None:
-                    raise RuntimeError(f"{BINARY} did not start")
+                    raise RuntimeError(f"{binary} did not start")
                 time.sleep(0.05)
             yield server
         finally:

@@ -26,7 +26,8 @@ def row(title: str, result: Result, error: str = "") -> list[str]:
 
 
 def sphere(server: Server, level: int) -> Json:
-    return lit_from_above(server.upload(stl(*icosphere(level))), tenth_wave_hz(level))
+    """Without its symmetry, which no peer uses."""
+    return lit_from_above(server.upload(stl(*icosphere(level))), tenth_wave_hz(level)) | {"symmetry": False}
 
 
 def sphere_row(server: Server, title: str, level: int, choices: Json) -> list[str]:
@@ -116,7 +117,8 @@ def aircraft(options: argparse.Namespace) -> str:
 
 def million(_: argparse.Namespace) -> str:
     with serving() as server:
-        result = server.solve(lit_from_above({"shape": "sphere", "radius_m": 16}, LIGHT_SPEED))
+        flat = {"elements_per_wavelength": 10, "symmetry": False}
+        result = server.solve(lit_from_above({"shape": "sphere", "radius_m": 16}, LIGHT_SPEED) | flat)
         rows = [row("Sphere, 32λ across", result, f"{sphere_error_db(result, 16, LIGHT_SPEED):.3f}")]
         radius_m = 1e5 / (2 * np.pi)
         result = server.solve(lit_circle(radius_m, ["V"]))
@@ -129,7 +131,7 @@ def dielectrics(options: argparse.Namespace) -> str:
     """A dielectric against bempp-cl, the fill of materials against a conductor's, and two large lossy spheres."""
     resin, lossy = materials.RESIN[0], 2.2 - 0.1j
     with serving() as server:
-        bare = lit_from_above(server.upload(stl(*icosphere(4))), LIGHT_SPEED) | {"remesh": False}
+        bare = lit_from_above(server.upload(stl(*icosphere(4))), LIGHT_SPEED) | {"remesh": False, "symmetry": False}
         solid = bare | {"materials": {"*": materials.dielectric(resin)}}
         result = server.solve(solid, RUNS)
         rows = [row("Resin, radius 1λ", result, f"{materials.error_db(result, [(1, resin, 1)]):.4f}")]

@@ -66,6 +66,9 @@ pub struct Plan {
     #[serde(default)]
     pub engine: Engine,
     pub unknowns: u64,
+    /// The mirror planes that the solver uses. `unknowns` and every result are those of the whole body.
+    #[serde(default)]
+    pub symmetry_planes: u8,
     #[schema(value_type = Object)]
     pub formulation: Choice,
     #[schema(value_type = Object)]
@@ -130,6 +133,7 @@ impl From<&solver::Plan> for Plan {
         Self {
             engine: plan.engine.into(),
             unknowns: plan.unknowns,
+            symmetry_planes: plan.symmetry_planes,
             formulation: choice::write(Role::Formulation, &plan.formulation),
             operator: choice::write(Role::Operator, &plan.operator),
             solver: choice::write(Role::Solver, &plan.solver),

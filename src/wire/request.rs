@@ -48,6 +48,8 @@ pub struct JobRequest {
     accuracy_db: Option<f64>,
     /// `false` forbids any change to an uploaded mesh.
     remesh: Option<bool>,
+    /// `false` forbids the use of mirror symmetry.
+    symmetry: Option<bool>,
     /// The widest gap that healing closes, on the scaled body. By default it follows from the
     /// wavelength and the body's size.
     heal_tolerance_m: Option<f64>,
@@ -139,6 +141,7 @@ impl JobRequest {
         problem.echoes = self.echoes == Some(true);
         problem.elements_per_wavelength = self.elements_per_wavelength;
         problem.accuracy_db = self.accuracy_db;
+        problem.symmetry = self.symmetry.unwrap_or(true);
         problem.remesh = self.remesh.unwrap_or(problem.remesh);
         problem.heal_tolerance_m = self.heal_tolerance_m;
         problem.formulation = chosen(Role::Formulation, &self.formulation)?;

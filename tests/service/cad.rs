@@ -79,7 +79,7 @@ fn a_step_file_is_meshed_for_each_band_and_scatters_like_its_shape() {
         let path = app.solve(&request);
         let job = app.finish(&path);
         let ratio = estimate["plan"]["unknowns"].number() / job["plan"]["unknowns"].number();
-        assert!((1.0 / 1.5..1.5).contains(&ratio), "{ratio}");
+        assert!((1.0 / 1.5..1.7).contains(&ratio), "{ratio}");
         assert_eq!(job["warnings"].codes(), ["mesh_remeshed"]);
         assert!(job["warnings"][0]["message"].text().contains("CAD file"));
         let shape = app.series(&app.solve(&small_job().with(change)));

@@ -41,6 +41,11 @@ pub trait Operator<T: Real>: Sync {
         None
     }
 
+    /// Whether its factors take its memory, so that later products must compute its entries again.
+    fn is_factorised_in_place(&self) -> bool {
+        false
+    }
+
     /// The true residual `rhs` − Z·`solution`, from a fresh product.
     fn residual(&self, rhs: View<T>, solution: View<T>) -> Matrix<T> {
         let mut residual = self.apply(solution);

@@ -24,6 +24,7 @@ pub mod preconditioner;
 pub mod product;
 mod random;
 pub mod solver;
+pub mod symmetry;
 #[cfg(test)]
 mod testing;
 

@@ -66,6 +66,12 @@ pub struct Matrix<T> {
     precision: PhantomData<T>,
 }
 
+impl<T: Real> Clone for Matrix<T> {
+    fn clone(&self) -> Self {
+        Self::copy_of(self.view())
+    }
+}
+
 impl<T: Real> Matrix<T> {
     /// A matrix of zeros. Large ones take memory only where they are written.
     pub fn zeros(rows: usize, columns: usize) -> Self {

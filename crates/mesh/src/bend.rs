@@ -19,6 +19,14 @@ const LEVELLING_ROUNDS: usize = 2;
 const LEAST_JACOBIAN: f64 = 0.15;
 const MOST_HALVINGS: usize = 12;
 
+/// A triangle is cut where its root mean square gap is above this share of the mesh's edge, over the fourth power of the
+/// closeness, or somewhat more for a small one. There are so many rounds of that, and they leave at most so many times the triangles.
+const MOST_GAP: f64 = 0.004;
+pub(crate) const GAP_ROUNDS: usize = 3;
+pub(crate) const MOST_GROWTH: f64 = 2.5;
+/// In the choice of the side to cut, a length counts as this share of it in bulge, which spares needles.
+const LENGTH_AS_BULGE: f64 = 0.3;
+
 /// How a triangle is curved.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -120,6 +128,38 @@ pub(crate) fn measured(
         bend.measure(index, corners(vertices, own), truth);
     }
     bends
+}
+
+/// The edges to halve, the most urgent first, where triangles that were made for `edge` stay too far from the true
+/// surface. Of each such triangle it is the side that bulges most.
+pub(crate) fn too_far(
+    vertices: &[[f64; 3]],
+    triangles: &[[u32; 3]],
+    bends: &[Bend],
+    edge: f64,
+    closeness: f64,
+) -> Vec<[u32; 2]> {
+    let excess = |(&triangle, bend): (&[u32; 3], &Bend)| {
+        let (squares, own) = (
+            bend.gaps_m.iter().zip(Bend::SAMPLES),
+            corners(vertices, triangle),
+        );
+        let gap = squares
+            .map(|(&own, (_, share))| share * f64::from(own).powi(2))
+            .sum::<f64>()
+            .sqrt();
+        let weight = |side: usize| {
+            Vector::from(bend.bulges_m[side]).norm()
+                + LENGTH_AS_BULGE * (own[(side + 1) % 3] - own[(side + 2) % 3]).norm()
+        };
+        let side = (0..3).max_by(|&a, &b| weight(a).total_cmp(&weight(b)))?;
+        let excess =
+            gap * (longest_side(own) / edge).powf(0.25) * closeness.powi(4) / (MOST_GAP * edge);
+        (excess > 1.0).then_some((excess, [1, 2].map(|step| triangle[(side + step) % 3])))
+    };
+    let mut found = Vec::from_iter(triangles.iter().zip(bends).filter_map(excess));
+    found.sort_by(|a, b| b.0.total_cmp(&a.0));
+    found.into_iter().map(|own| own.1).collect()
 }
 
 /// The bends that follow a true surface best.

@@ -63,6 +63,14 @@ impl Surface {
         &self.labels
     }
 
+    pub(crate) fn labels_mut(&mut self) -> &mut [u32] {
+        &mut self.labels
+    }
+
+    pub(crate) fn vertices_mut(&mut self) -> &mut [[f64; 3]] {
+        &mut self.vertices
+    }
+
     pub(crate) fn legend(&self) -> &Legend {
         &self.legend
     }

@@ -9,7 +9,7 @@ pub type View<'a, T> = faer::MatRef<'a, Complex<T>>;
 pub type ViewMut<'a, T> = faer::MatMut<'a, Complex<T>>;
 
 /// What a product does to its destination.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Update {
     /// out = A·B
     Replace,

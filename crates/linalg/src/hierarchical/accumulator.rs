@@ -5,19 +5,21 @@
 
 use rayon::prelude::*;
 
-use super::block::Block;
+use super::block::{Block, Signed};
 use super::low_rank::{LowRank, LowRankView};
+use crate::matrix::{add, subtract};
 use crate::product::{Update, product, times};
 use crate::{Matrix, Real, View};
 
 /// From this many rows on, a block's updates are evaluated in parallel.
 const LEAST_SHARED_ROWS: usize = 300;
 
-/// The update of one block: `low_rank` + Σ A·Bᵀ over the blocks [A, B] in `pairs`.
+/// The update of one block: `low_rank` + Σ A·Bᵀ over the blocks [A, B] in `pairs`, less the `images`.
 #[derive(Clone)]
 pub(super) struct Accumulator<'a, T> {
     low_rank: LowRankView<'a, T>,
     pub pairs: Vec<[&'a Block<T>; 2]>,
+    pub images: Vec<Signed<'a, Block<T>>>,
 }
 
 /// An [`Accumulator`] in which each product with a low-rank factor has been moved from `pairs` into
@@ -25,6 +27,14 @@ pub(super) struct Accumulator<'a, T> {
 pub(super) struct EvaluatedSum<'a, T> {
     pub low_rank: LowRank<T>,
     pairs: Vec<[&'a Block<T>; 2]>,
+    images: Vec<Signed<'a, Block<T>>>,
+}
+
+pub(super) fn accumulate<T: Real>(matrix: &mut Matrix<T>, update: Update, term: &Matrix<T>) {
+    match update {
+        Update::Subtract => subtract(matrix.view_mut(), term.view()),
+        _ => add(matrix.view_mut(), term.view()),
+    }
 }
 
 /// A low-rank product A·Bᵀ, with one factor borrowed from A or B and the other computed.
@@ -67,9 +77,11 @@ impl<'a, T: Real> Accumulator<'a, T> {
         Self {
             low_rank,
             pairs: Vec::new(),
+            images: Vec::new(),
         }
     }
 
+    /// Only for one without images.
     pub fn transposed(mut self) -> Self {
         self.pairs.iter_mut().for_each(|pair| pair.reverse());
         Self {
@@ -92,17 +104,36 @@ impl<'a, T: Real> Accumulator<'a, T> {
             .with_min_len(together)
             .map(|&pair| Term::of(pair))
             .collect();
+        let (mut images, mut signed) = (Vec::new(), Vec::new());
+        for &(update, block) in &self.images {
+            match block {
+                Block::LowRank(own) => signed.push((update, own.view())),
+                _ => images.push((update, block)),
+            }
+        }
         let summands = || {
-            terms
+            let products = terms.iter().flatten().map(Term::view);
+            signed
                 .iter()
-                .flatten()
-                .map(Term::view)
+                .map(|own| own.1)
+                .chain(products)
                 .chain([self.low_rank])
         };
-        let low_rank = LowRank {
+        let mut low_rank = LowRank {
             left: Matrix::joined(rows, &Vec::from_iter(summands().map(|term| term.left))),
             right: Matrix::joined(columns, &Vec::from_iter(summands().map(|term| term.right))),
         };
+        let updates = signed
+            .iter()
+            .flat_map(|own| std::iter::repeat_n(own.0, own.1.left.ncols()));
+        for (column, _) in low_rank
+            .left
+            .columns_mut()
+            .zip(updates)
+            .filter(|own| own.1 == Update::Add)
+        {
+            column.iter_mut().for_each(|own| *own = -*own);
+        }
         let open = self
             .pairs
             .iter()
@@ -111,30 +142,48 @@ impl<'a, T: Real> Accumulator<'a, T> {
         EvaluatedSum {
             low_rank,
             pairs: open.map(|(&pair, _)| pair).collect(),
+            images,
         }
     }
 
     /// Evaluates the sum for a block that is split, and recompresses it if that more than doubles
     /// the largest rank of its terms.
     pub fn recompressed(self, tolerance: f64) -> EvaluatedSum<'a, T> {
-        let ranks = self.pairs.iter().flatten().map(|block| {
-            if let Block::LowRank(factors) = block {
-                factors.rank()
-            } else {
-                0
-            }
-        });
+        let ranks = self
+            .pairs
+            .iter()
+            .flatten()
+            .chain(self.images.iter().map(|own| &own.1))
+            .map(|block| {
+                if let Block::LowRank(factors) = block {
+                    factors.rank()
+                } else {
+                    0
+                }
+            });
         let likely_rank = ranks.fold(self.low_rank.left.ncols(), usize::max);
-        let EvaluatedSum { low_rank, pairs } = self.evaluate();
+        let EvaluatedSum {
+            low_rank,
+            pairs,
+            images,
+        } = self.evaluate();
         if low_rank.rank() <= 2 * likely_rank {
-            return EvaluatedSum { low_rank, pairs };
+            return EvaluatedSum {
+                low_rank,
+                pairs,
+                images,
+            };
         }
         let shape = (low_rank.left.rows(), low_rank.right.rows());
         let low_rank = LowRank::randomised(shape, likely_rank, tolerance, |transposed, vectors| {
             let LowRankView { left, right } = low_rank.view().transposed_if(transposed);
             times(left, times(right.transpose(), vectors).view())
         });
-        EvaluatedSum { low_rank, pairs }
+        EvaluatedSum {
+            low_rank,
+            pairs,
+            images,
+        }
     }
 }
 
@@ -160,6 +209,12 @@ impl<T: Real> EvaluatedSum<'_, T> {
                 .pairs
                 .extend([0, 1].map(|inner| [&left[row][inner], &right[column][inner]]));
         }
+        for &(update, image) in &self.images {
+            let Block::Split(parts) = image else {
+                unreachable!("full blocks are at the depth where nothing is split");
+            };
+            quarter.images.push((update, &parts[row][column]));
+        }
         quarter
     }
 
@@ -174,6 +229,12 @@ impl<T: Real> EvaluatedSum<'_, T> {
         });
         for LowRankView { left, right } in full.chain([self.low_rank.view()]) {
             product(matrix.view_mut(), Update::Subtract, left, right.transpose());
+        }
+        for &(update, image) in &self.images {
+            let Block::Full(image) = image else {
+                unreachable!("nothing is split at the depth of full blocks");
+            };
+            accumulate(matrix, update, image);
         }
     }
 
@@ -191,16 +252,16 @@ impl<T: Real> EvaluatedSum<'_, T> {
                 inner.view(),
             );
         }
+        for &(update, image) in &self.images {
+            image.multiply(transposed, out.view_mut(), update, vectors);
+        }
         out
     }
 
     /// A low-rank `block` minus the sum, truncated to `tolerance`.
-    pub fn subtracted_from(&self, block: &LowRank<T>, tolerance: f64) -> LowRank<T> {
-        if self.pairs.is_empty() && self.low_rank.rank() == 0 {
-            return LowRank {
-                left: Matrix::copy_of(block.left.view()),
-                right: Matrix::copy_of(block.right.view()),
-            };
+    pub fn subtracted_from(&self, block: LowRank<T>, tolerance: f64) -> LowRank<T> {
+        if self.pairs.is_empty() && self.images.is_empty() && self.low_rank.rank() == 0 {
+            return block;
         }
         LowRank::randomised(
             self.shape(),

@@ -2,6 +2,8 @@
 //!
 //! All clusters of one depth are halved or none is, so a block is split two by two or not at all.
 
+use num_complex::Complex;
+
 use super::low_rank::LowRank;
 use crate::product::{Update, product};
 use crate::{Matrix, Real, View, ViewMut};
@@ -52,7 +54,24 @@ pub(super) fn both<A: Send, B: Send>(
     }
 }
 
+/// A block of one of the matrices that an H-matrix is the sum of, and whether it is added or subtracted.
+pub(super) type Signed<'a, B> = (Update, &'a B);
+
 impl<T: Real> Block<T> {
+    fn copy(&self) -> Self {
+        match self {
+            Self::Full(matrix) => Self::Full(matrix.clone()),
+            Self::LowRank(own) => Self::LowRank(LowRank {
+                left: own.left.clone(),
+                right: own.right.clone(),
+            }),
+            Self::Split(parts) => {
+                let row = |row: usize| parts[row].each_ref().map(Self::copy);
+                Self::Split(Box::new(both(self.shape(), || row(0), || row(1)).into()))
+            }
+        }
+    }
+
     pub fn shape(&self) -> (usize, usize) {
         match self {
             Self::Full(matrix) => (matrix.rows(), matrix.columns()),
@@ -121,6 +140,47 @@ impl<T> Halves<T> {
 }
 
 impl<T: Real> Diagonal<T> {
+    pub fn copy(&self) -> Self {
+        match self {
+            Self::Leaf(matrix) => Self::Leaf(matrix.clone()),
+            Self::Split(own) => {
+                let (first, second) =
+                    both(own.lower.shape(), || own.first.copy(), || own.second.copy());
+                Self::Split(Box::new(Halves {
+                    first,
+                    second,
+                    lower: own.lower.copy(),
+                    upper: own.upper.as_ref().map(Block::copy),
+                }))
+            }
+        }
+    }
+
+    /// The entry on the diagonal in each row.
+    pub fn diagonal(&self) -> Vec<Complex<T>> {
+        match self {
+            Self::Leaf(matrix) => {
+                Vec::from_iter((0..matrix.rows()).map(|own| matrix.column(own)[own]))
+            }
+            Self::Split(own) => [own.first.diagonal(), own.second.diagonal()].concat(),
+        }
+    }
+
+    /// Adds some entries to the diagonal, one for each row.
+    pub fn add_diagonal(&mut self, entries: &[Complex<T>]) {
+        match self {
+            Self::Leaf(matrix) => entries
+                .iter()
+                .enumerate()
+                .for_each(|(own, entry)| matrix.column_mut(own)[own] += entry),
+            Self::Split(own) => {
+                let (early, late) = entries.split_at(entries.len() / 2);
+                own.first.add_diagonal(early);
+                own.second.add_diagonal(late);
+            }
+        }
+    }
+
     pub fn stored_entries(&self) -> usize {
         match self {
             Self::Leaf(matrix) => matrix.rows() * matrix.columns(),
@@ -137,13 +197,13 @@ impl<T: Real> Diagonal<T> {
         }
     }
 
-    /// Adds the product of this block, or of its transpose, and `vectors`.
-    pub fn multiply(&self, transposed: bool, out: ViewMut<T>, vectors: View<T>) {
+    /// Adds or subtracts the product of this block, or of its transpose, and `vectors`.
+    pub fn multiply(&self, transposed: bool, out: ViewMut<T>, update: Update, vectors: View<T>) {
         let halves = match self {
             Self::Leaf(matrix) if transposed => {
-                return product(out, Update::Add, matrix.view().transpose(), vectors);
+                return product(out, update, matrix.view().transpose(), vectors);
             }
-            Self::Leaf(matrix) => return product(out, Update::Add, matrix.view(), vectors),
+            Self::Leaf(matrix) => return product(out, update, matrix.view(), vectors),
             Self::Split(halves) => halves,
         };
         let size = out.nrows();
@@ -159,14 +219,16 @@ impl<T: Real> Diagonal<T> {
         both(
             (size, size),
             || {
-                halves.first.multiply(transposed, top.as_mut(), early);
-                halves.side(above).multiply(true, top, Update::Add, late);
+                halves
+                    .first
+                    .multiply(transposed, top.as_mut(), update, early);
+                halves.side(above).multiply(true, top, update, late);
             },
             || {
-                halves.second.multiply(transposed, bottom.as_mut(), late);
                 halves
-                    .side(below)
-                    .multiply(false, bottom, Update::Add, early);
+                    .second
+                    .multiply(transposed, bottom.as_mut(), update, late);
+                halves.side(below).multiply(false, bottom, update, early);
             },
         );
     }

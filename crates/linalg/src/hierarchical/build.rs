@@ -11,8 +11,9 @@ use crate::{Entries, Progress, Real};
 
 /// The most unknowns in a cluster that is not halved.
 const LEAF: usize = 128;
-/// η of the admissibility condition. A larger one makes fewer blocks, of higher rank.
-const ADMISSIBILITY_ETA: f64 = 15.0;
+/// η of the admissibility condition. A larger one makes fewer blocks, of higher rank. The second is for the
+/// least memory.
+const ADMISSIBILITY_ETA: [f64; 2] = [15.0, 100.0];
 
 /// A node of the cluster tree: unknowns that lie together.
 pub(super) struct Cluster<'a> {
@@ -50,7 +51,7 @@ impl<'a> Cluster<'a> {
 
     /// The admissibility condition min(diam s, diam t) < η·dist(s, t), for the bounding boxes s and
     /// t of the two clusters (Hackbusch 2015). An admissible block is held at low rank.
-    fn is_admissible(&self, other: &Self) -> bool {
+    fn is_admissible(&self, other: &Self, eta: f64) -> bool {
         let length = |side: &dyn Fn(usize) -> f64| {
             (0..3)
                 .map(|axis| side(axis).max(0.0).powi(2))
@@ -60,34 +61,42 @@ impl<'a> Cluster<'a> {
         let distance = length(&|axis| {
             (self.low[axis] - other.high[axis]).max(other.low[axis] - self.high[axis])
         });
-        [self, other].iter().any(|cluster| {
-            length(&|axis| cluster.high[axis] - cluster.low[axis]) < ADMISSIBILITY_ETA * distance
-        })
+        [self, other]
+            .iter()
+            .any(|cluster| length(&|axis| cluster.high[axis] - cluster.low[axis]) < eta * distance)
     }
 }
 
 pub(super) struct Builder<'a, T> {
     pub source: &'a dyn Entries<T>,
     pub tolerance: f64,
+    pub is_lean: bool,
     pub progress: Progress<'a>,
     /// The number of unknowns whose diagonal leaf has been reached, for `progress`.
     pub done: AtomicUsize,
 }
 
 impl<T: Real> Builder<'_, T> {
-    pub fn diagonal(&self, cluster: &Cluster) -> Diagonal<T> {
+    /// `image` is the same cluster, at the places of its columns.
+    pub fn diagonal(&self, cluster: &Cluster, image: &Cluster) -> Diagonal<T> {
         let size = cluster.members.len();
-        let Some([first, second]) = cluster.halves.as_deref() else {
+        let Some(([first, second], images)) =
+            cluster.halves.as_deref().zip(image.halves.as_deref())
+        else {
             let done = self.done.fetch_add(size, Ordering::Relaxed) + size;
             (self.progress)(done as f64 / self.source.size() as f64);
             return Diagonal::Leaf(self.source.block(cluster.members, cluster.members));
         };
-        let upper = || (!self.source.is_symmetric()).then(|| self.block(second, first, true));
-        let (lower, upper) = both((size, size), || self.block(second, first, false), upper);
+        let upper = || (!self.source.is_symmetric()).then(|| self.block(&images[1], first, true));
+        let (lower, upper) = both(
+            (size, size),
+            || self.block(second, &images[0], false),
+            upper,
+        );
         let (first, second) = both(
             (size, size),
-            || self.diagonal(first),
-            || self.diagonal(second),
+            || self.diagonal(first, &images[0]),
+            || self.diagonal(second, &images[1]),
         );
         Diagonal::Split(Box::new(Halves {
             first,
@@ -106,7 +115,7 @@ impl<T: Real> Builder<'_, T> {
         };
         match (
             rows.halves.as_deref().zip(columns.halves.as_deref()),
-            rows.is_admissible(columns),
+            rows.is_admissible(columns, ADMISSIBILITY_ETA[usize::from(self.is_lean)]),
         ) {
             (None, false) => Block::Full(submatrix.entries()),
             // All entries of so small a block cost less than ACA's rows and columns.

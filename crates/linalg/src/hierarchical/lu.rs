@@ -15,8 +15,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use num_complex::Complex;
 
-use super::accumulator::Accumulator;
-use super::block::{Block, Diagonal, Halves, Side, both};
+use super::accumulator::{Accumulator, accumulate};
+use super::block::{Block, Diagonal, Halves, Side, Signed, both};
 use super::low_rank::LowRank;
 use crate::factor::{Inverse, PivotedLu, factorise_block};
 use crate::matrix::copy;
@@ -33,27 +33,60 @@ pub(super) struct Elimination<'a> {
 }
 
 impl Elimination<'_> {
-    /// The factors of the Schur complement `block` − `updates`.
-    pub fn factorise<T: Real>(&self, block: &Diagonal<T>, updates: Accumulator<T>) -> Diagonal<T> {
-        let halves = match block {
-            Diagonal::Leaf(matrix) => {
-                let mut matrix = Matrix::copy_of(matrix.view());
+    /// The factors of the Schur complement `block` ± `images` − `updates`. Each part of `block` is freed as its factor
+    /// is made.
+    pub fn factorise<T: Real>(
+        &self,
+        block: Diagonal<T>,
+        images: &[Signed<Diagonal<T>>],
+        updates: Accumulator<T>,
+    ) -> Diagonal<T> {
+        let mut parts = Vec::new();
+        let Halves {
+            first,
+            second,
+            lower,
+            upper,
+        } = match block {
+            Diagonal::Leaf(mut matrix) => {
+                for &(update, image) in images {
+                    let Diagonal::Leaf(image) = image else {
+                        unreachable!("images have the same clusters")
+                    };
+                    accumulate(&mut matrix, update, image);
+                }
                 updates.evaluate().subtract_from(&mut matrix);
                 return Diagonal::Leaf(self.invert(matrix));
             }
-            Diagonal::Split(halves) => halves,
+            Diagonal::Split(halves) => *halves,
         };
+        for &(update, image) in images {
+            let Diagonal::Split(halves) = image else {
+                unreachable!("images have the same clusters")
+            };
+            parts.push((update, &**halves));
+        }
         let sum = updates.recompressed(self.tolerance);
-        let first = self.factorise(&halves.first, sum.quarter(0, 0));
+        let first = self.factorise(
+            first,
+            &Vec::from_iter(parts.iter().map(|own| (own.0, &own.1.first))),
+            sum.quarter(0, 0),
+        );
+        let solve = |block, updates, [own, other]: [Side; 2]| {
+            let mut updates: Accumulator<T> = updates;
+            updates
+                .images
+                .extend(parts.iter().map(|part| (part.0, part.1.side(own))));
+            self.solve_triangular(block, updates, &first, other)
+        };
         let (lower, upper) = both(
-            halves.lower.shape(),
-            || self.solve_triangular(&halves.lower, sum.quarter(1, 0), &first, Side::Upper),
+            lower.shape(),
+            || solve(lower, sum.quarter(1, 0), [Side::Lower, Side::Upper]),
             || {
-                Some(self.solve_triangular(
-                    halves.upper.as_ref()?,
+                Some(solve(
+                    upper?,
                     sum.quarter(0, 1).transposed(),
-                    &first,
-                    Side::Lower,
+                    [Side::Upper, Side::Lower],
                 ))
             },
         );
@@ -61,7 +94,11 @@ impl Elimination<'_> {
         updates
             .pairs
             .push([&lower, upper.as_ref().unwrap_or(&lower)]);
-        let second = self.factorise(&halves.second, updates);
+        let second = self.factorise(
+            second,
+            &Vec::from_iter(parts.iter().map(|own| (own.0, &own.1.second))),
+            updates,
+        );
         Diagonal::Split(Box::new(Halves {
             first,
             second,
@@ -94,14 +131,13 @@ impl Elimination<'_> {
     /// for `Side::Lower` and M for `Side::Upper`.
     fn solve_triangular<T: Real>(
         &self,
-        block: &Block<T>,
+        block: Block<T>,
         updates: Accumulator<T>,
         factors: &Diagonal<T>,
         side: Side,
     ) -> Block<T> {
         match (block, factors) {
-            (Block::Full(matrix), Diagonal::Leaf(inverse)) => {
-                let mut matrix = Matrix::copy_of(matrix.view());
+            (Block::Full(mut matrix), Diagonal::Leaf(inverse)) => {
                 updates.evaluate().subtract_from(&mut matrix);
                 let is_identity = side == Side::Lower && !self.symmetric;
                 Block::Full(if is_identity {
@@ -118,20 +154,18 @@ impl Elimination<'_> {
             }
             (Block::Split(parts), Diagonal::Split(halves)) => {
                 let sum = updates.recompressed(self.tolerance);
-                let row = |row: usize| {
-                    let first = self.solve_triangular(
-                        &parts[row][0],
-                        sum.quarter(row, 0),
-                        &halves.first,
-                        side,
-                    );
+                let row = |row: usize, [early, late]: [Block<T>; 2]| {
+                    let first =
+                        self.solve_triangular(early, sum.quarter(row, 0), &halves.first, side);
                     let mut updates = sum.quarter(row, 1);
                     updates.pairs.push([&first, halves.side(side)]);
-                    let second =
-                        self.solve_triangular(&parts[row][1], updates, &halves.second, side);
+                    let second = self.solve_triangular(late, updates, &halves.second, side);
                     [first, second]
                 };
-                Block::Split(Box::new(rayon::join(|| row(0), || row(1)).into()))
+                let [top, bottom] = *parts;
+                Block::Split(Box::new(
+                    rayon::join(|| row(0, top), || row(1, bottom)).into(),
+                ))
             }
             _ => unreachable!("all clusters of one depth are halved or none is"),
         }

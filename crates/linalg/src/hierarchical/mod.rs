@@ -9,28 +9,91 @@ mod build;
 mod low_rank;
 mod lu;
 
+use std::sync::{Arc, OnceLock};
+
 use accumulator::Accumulator;
-use block::{Diagonal, Side};
+use block::{Diagonal, Side, Signed};
 use build::{Builder, Cluster};
 use low_rank::LowRank;
 use lu::{Elimination, back_substitute, forward_substitute};
+use num_complex::Complex;
 
 use crate::cluster::{ClusterTree, Point};
 use crate::factor::{Factorised, Inverse};
 use crate::matrix::conjugate;
 use crate::operator::Operator;
+use crate::product::Update;
+use crate::symmetry::{Folding, parity};
 use crate::{Entries, Matrix, Progress, Real, View};
 
 /// The least tolerance, in machine epsilons. Below it a block is rounding noise, of full rank.
 const NOISE: f64 = 50.0;
 
+/// How an H-matrix is made and factorised.
+#[derive(Clone, Copy)]
+pub struct Compression {
+    /// The relative error of each block.
+    pub tolerance: f64,
+    /// Whether the factors take the matrix's memory. It is then filled again if a solution needs refining.
+    pub is_in_place: bool,
+}
+
+/// What the blocks of an H-matrix follow from.
+struct Layout {
+    /// The unknown of each row of the blocks.
+    order: Vec<usize>,
+    positions: Vec<Point>,
+    radii: Vec<f64>,
+    compression: Compression,
+}
+
+impl Layout {
+    fn new<T: Real>(
+        positions: Vec<Point>,
+        radii: Vec<f64>,
+        mut compression: Compression,
+    ) -> Arc<Self> {
+        compression.tolerance = compression.tolerance.max(NOISE * T::epsilon().wide());
+        Arc::new(Self {
+            order: ClusterTree::new(&positions).order().to_vec(),
+            positions,
+            radii,
+            compression,
+        })
+    }
+
+    /// `columns` are the positions of the columns' functions.
+    fn fill<T: Real>(
+        &self,
+        source: &dyn Entries<T>,
+        columns: &[Point],
+        progress: Progress,
+    ) -> Diagonal<T> {
+        let builder = Builder {
+            source,
+            tolerance: self.compression.tolerance,
+            is_lean: self.compression.is_in_place,
+            progress,
+            done: 0.into(),
+        };
+        let [rows, columns] =
+            [&self.positions[..], columns].map(|own| Cluster::new(&self.order, own, &self.radii));
+        builder.diagonal(&rows, &columns)
+    }
+}
+
 /// An H-matrix, with each admissible block compressed by ACA to a relative tolerance.
 pub struct Hierarchical<'a, T> {
     source: &'a dyn Entries<T>,
-    /// The unknown of each row of `root`.
-    order: Vec<usize>,
-    root: Diagonal<T>,
-    tolerance: f64,
+    layout: Arc<Layout>,
+    /// The matrix is that of `own`, plus or minus each of `images`. With symmetry these are Z_g, which the characters share.
+    own: &'a dyn Entries<T>,
+    /// The blocks of `own`. A factorisation in place takes them, and they are filled again if a product needs them.
+    root: OnceLock<Arc<Diagonal<T>>>,
+    images: Arc<Vec<Diagonal<T>>>,
+    character: usize,
+    /// What the diagonal gains in each row, if there are images.
+    padding: Vec<Complex<T>>,
 }
 
 impl<'a, T: Real> Hierarchical<'a, T> {
@@ -40,45 +103,129 @@ impl<'a, T: Real> Hierarchical<'a, T> {
         source: &'a dyn Entries<T>,
         positions: &[Point],
         radii: &[f64],
-        tolerance: f64,
+        compression: Compression,
         progress: Progress,
     ) -> Self {
-        let tolerance = tolerance.max(NOISE * T::epsilon().wide());
-        let order = ClusterTree::new(positions).order().to_vec();
-        let builder = Builder {
-            source,
-            tolerance,
-            progress,
-            done: 0.into(),
-        };
-        let root = builder.diagonal(&Cluster::new(&order, positions, radii));
+        let layout = Layout::new::<T>(positions.to_vec(), radii.to_vec(), compression);
+        let root = Arc::new(layout.fill(source, positions, progress)).into();
         Self {
             source,
-            order,
+            layout,
+            own: source,
             root,
-            tolerance,
+            images: Arc::default(),
+            character: 0,
+            padding: Vec::new(),
         }
+    }
+
+    /// The matrix of each character. The positions and the radii are those of all unknowns. With `is_frugal`, each character fills
+    /// its own copy of the largest term when it is first used, so that none is kept for a later one.
+    pub fn of_characters(
+        folding: &'a Folding<T>,
+        positions: &[Point],
+        radii: &[f64],
+        compression: Compression,
+        is_frugal: bool,
+        progress: Progress,
+    ) -> Vec<Self> {
+        let (orbits, images) = (folding.orbits, folding.orbits.positions(positions));
+        let layout = Layout::new::<T>(images[0].clone(), orbits.select(radii, 0), compression);
+        // The images are far away, and take less work.
+        let share = |element: usize| {
+            (element + usize::from(element > 0)) as f64 / (orbits.order() + 1) as f64
+        };
+        let term = |own: usize| {
+            layout.fill(&folding.images[own], &images[own], &|done| {
+                progress(share(own) + done * (share(own + 1) - share(own)))
+            })
+        };
+        let (root, images) = (
+            Arc::new(term(0)),
+            Arc::new(Vec::from_iter((1..orbits.order()).map(term))),
+        );
+        let diagonal = root.diagonal();
+        Vec::from_iter(
+            folding
+                .characters
+                .iter()
+                .enumerate()
+                .map(|(character, source)| {
+                    let rows = layout.order.iter().zip(&diagonal);
+                    let padding = rows.map(|(&own, &entry)| {
+                        if orbits.has(own, character) {
+                            T::zero().into()
+                        } else {
+                            entry
+                        }
+                    });
+                    let root = if is_frugal && character > 0 {
+                        OnceLock::new()
+                    } else {
+                        root.clone().into()
+                    };
+                    Self {
+                        source,
+                        layout: layout.clone(),
+                        own: &folding.images[0],
+                        root,
+                        images: images.clone(),
+                        character,
+                        padding: padding.collect(),
+                    }
+                }),
+        )
+    }
+
+    fn root(&self) -> &Arc<Diagonal<T>> {
+        self.root
+            .get_or_init(|| Arc::new(self.layout.fill(self.own, &self.layout.positions, &|_| ())))
+    }
+
+    fn images(&self) -> impl Iterator<Item = Signed<'_, Diagonal<T>>> {
+        (1..)
+            .zip(&*self.images)
+            .map(|(element, own)| (sign(self.character, element), own))
+    }
+
+    fn terms(&self) -> impl Iterator<Item = Signed<'_, Diagonal<T>>> {
+        self.images().chain([(Update::Add, &**self.root())])
     }
 
     /// The number of complex values in memory.
     pub fn stored_entries(&self) -> usize {
-        self.root.stored_entries()
+        self.terms().map(|own| own.1.stored_entries()).sum()
     }
 
     fn multiply(&self, transposed: bool, vectors: View<T>) -> Matrix<T> {
-        let mut out = Matrix::zeros(vectors.nrows(), vectors.ncols());
-        self.root.multiply(
-            transposed,
-            out.view_mut(),
-            Matrix::rows_of(vectors, &self.order).view(),
-        );
-        Matrix::scattered(out.view(), &self.order)
+        let vectors = Matrix::rows_of(vectors, &self.layout.order);
+        let mut out = Matrix::zeros(vectors.rows(), vectors.columns());
+        for (index, out) in out.columns_mut().enumerate() {
+            let padded = vectors
+                .column(index)
+                .iter()
+                .zip(&self.padding)
+                .map(|(own, entry)| own * entry);
+            out.iter_mut().zip(padded).for_each(|(out, own)| *out = own);
+        }
+        for (update, term) in self.terms() {
+            term.multiply(transposed, out.view_mut(), update, vectors.view());
+        }
+        Matrix::scattered(out.view(), &self.layout.order)
+    }
+}
+
+fn sign(character: usize, element: usize) -> Update {
+    if parity(character, element) > 0.0 {
+        Update::Add
+    } else {
+        Update::Subtract
     }
 }
 
 impl<T: Real> Operator<T> for Hierarchical<'_, T> {
     fn size(&self) -> usize {
-        self.order.len()
+        self.layout.order.len()
     }
 
     fn apply(&self, vectors: View<T>) -> Matrix<T> {
@@ -93,24 +240,38 @@ impl<T: Real> Operator<T> for Hierarchical<'_, T> {
         self.source
     }
 
-    /// The factors are truncated, so the matrix is kept beside them, to refine solutions against.
-    fn factorise<'a>(self: Box<Self>, progress: Progress) -> Option<Factorised<'a, T>>
+    fn is_factorised_in_place(&self) -> bool {
+        self.layout.compression.is_in_place
+    }
+
+    fn factorise<'a>(mut self: Box<Self>, progress: Progress) -> Option<Factorised<'a, T>>
     where
         Self: 'a,
     {
         let (size, symmetric) = (self.size(), self.source.is_symmetric());
         let elimination = Elimination {
             symmetric,
-            tolerance: self.tolerance,
+            tolerance: self.layout.compression.tolerance,
             progress,
             size,
             done: 0.into(),
         };
+        // Blocks that other characters still share cost nothing to keep.
+        let is_taken = Arc::strong_count(self.root()) == 1 && self.is_factorised_in_place();
+        let mut root = match is_taken {
+            true => Arc::into_inner(self.root.take()?)?,
+            false => self.root().copy(),
+        };
+        if !self.padding.is_empty() {
+            root.add_diagonal(&self.padding);
+        }
+        let images = Vec::from_iter(self.images());
         let nothing = LowRank::zero(size, size);
-        let root =
-            rayon::scope(|_| elimination.factorise(&self.root, Accumulator::new(nothing.view())));
+        let root = rayon::scope(|_| {
+            elimination.factorise(root, &images, Accumulator::new(nothing.view()))
+        });
         let inverse = Box::new(Factors {
-            order: self.order.clone(),
+            order: self.layout.order.clone(),
             root,
             symmetric,
         });
@@ -173,7 +334,16 @@ mod tests {
 
     fn check<T: Real>(size: usize, symmetric: bool, tolerance: f64) {
         let (points, matrix) = waves::<T>(size, symmetric);
-        let compressed = Hierarchical::new(&matrix, &points, &vec![0.0; size], tolerance, &|_| ());
+        let compressed = Hierarchical::new(
+            &matrix,
+            &points,
+            &vec![0.0; size],
+            Compression {
+                tolerance,
+                is_in_place: true,
+            },
+            &|_| (),
+        );
         assert!(size < 1000 || compressed.stored_entries() < size * size * 3 / 4);
         let vectors = random(size, 3, 1);
         for (transposed, whole) in [

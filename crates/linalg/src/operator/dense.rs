@@ -2,13 +2,13 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
 use super::{OnDemand, Operator, symmetric_adjoint};
 use crate::factor::{Cholesky, Factorised, PivotedLu};
 use crate::matrix::column_mut;
 use crate::panels::{self, Lower, TILE_ROWS};
-use crate::product::{adjoint, multiplied, par_strips};
+use crate::parallel::Parallel;
+use crate::product::{adjoint, middle, multiplied};
+use crate::symmetry::Folding;
 use crate::{Entries, Matrix, Progress, Real, View, ViewMut};
 
 enum Storage<T> {
@@ -31,38 +31,92 @@ pub fn stored_entries(size: f64, symmetric: bool) -> f64 {
     }
 }
 
+/// Fills the same rows and columns of several matrices.
+type Fill<'a, T> = &'a (dyn Fn(&[usize], &[usize], &mut [ViewMut<T>]) + Sync);
+
+/// Fills the same panel of several matrices, in tiles of at most [`TILE_ROWS`] and in parallel.
+fn fill_panels<T: Real>(
+    rows: &[usize],
+    columns: &[usize],
+    mut panels: Vec<ViewMut<T>>,
+    fill: Fill<T>,
+) {
+    if rows.len() <= TILE_ROWS {
+        return fill(rows, columns, &mut panels);
+    }
+    let (early, late) = rows.split_at(middle(rows.len()));
+    let (top, bottom) = panels
+        .into_iter()
+        .map(|own| own.split_at_row_mut(early.len()))
+        .unzip();
+    rayon::join(
+        || fill_panels(early, columns, top, fill),
+        || fill_panels(late, columns, bottom, fill),
+    );
+}
+
 impl<'a, T: Real> Dense<'a, T> {
     /// Fills the matrix on all threads.
     pub fn new(source: &'a dyn Entries<T>, progress: Progress) -> Self {
-        let size = source.size();
-        let mut storage = if source.is_symmetric() {
-            Storage::Symmetric(Lower::zeros(size))
-        } else {
-            Storage::Whole(Matrix::zeros(size, size))
+        let fill = |rows: &[usize], columns: &[usize], out: &mut [ViewMut<T>]| {
+            source.fill(rows, columns, out[0].as_mut())
         };
-        let views: Vec<ViewMut<T>> = match &mut storage {
-            Storage::Whole(matrix) => matrix.panels_mut(panels::width(size)).collect(),
-            Storage::Symmetric(lower) => lower.panels.iter_mut().map(Matrix::view_mut).collect(),
+        Self::together(vec![source], &fill, progress).remove(0)
+    }
+
+    /// Fills the matrix of each character.
+    pub fn of_characters(folding: &'a Folding<T>, progress: Progress) -> Vec<Self> {
+        let sources = folding.characters.iter().map(|own| own as &dyn Entries<T>);
+        Self::together(
+            sources.collect(),
+            &|rows, columns, out| folding.fill(rows, columns, out),
+            progress,
+        )
+    }
+
+    fn together(sources: Vec<&'a dyn Entries<T>>, fill: Fill<T>, progress: Progress) -> Vec<Self> {
+        let (size, symmetric) = (sources[0].size(), sources[0].is_symmetric());
+        let storage = || match symmetric {
+            true => Storage::Symmetric(Lower::zeros(size)),
+            false => Storage::Whole(Matrix::zeros(size, size)),
         };
-        let indices: Vec<usize> = (0..size).collect();
-        let (done, total) = (
-            AtomicUsize::new(0),
-            stored_entries(size as f64, source.is_symmetric()),
+        let mut all = Vec::from_iter(sources.into_iter().map(|source| Self {
+            source,
+            storage: storage(),
+        }));
+        let indices = Vec::from_iter(0..size);
+        let mut tasks = Vec::from_iter(
+            indices
+                .chunks(panels::width(size))
+                .map(|columns| (columns, Vec::new())),
         );
-        let columns = indices.par_chunks(panels::width(size));
-        views
-            .into_par_iter()
-            .zip(columns)
-            .with_max_len(1)
-            .for_each(|(panel, columns)| {
-                let rows = &indices[size - panel.nrows()..];
-                par_strips(panel, TILE_ROWS, &|first, tile| {
-                    let count = tile.nrows() * tile.ncols();
-                    source.fill(&rows[first..][..tile.nrows()], columns, tile);
-                    progress((done.fetch_add(count, Ordering::Relaxed) + count) as f64 / total);
-                });
-            });
-        Self { source, storage }
+        for own in &mut all {
+            let views: Vec<ViewMut<T>> = match &mut own.storage {
+                Storage::Whole(matrix) => matrix.panels_mut(panels::width(size)).collect(),
+                Storage::Symmetric(lower) => {
+                    lower.panels.iter_mut().map(Matrix::view_mut).collect()
+                }
+            };
+            tasks
+                .iter_mut()
+                .zip(views)
+                .for_each(|(task, view)| task.1.push(view));
+        }
+        let (done, total) = (AtomicUsize::new(0), stored_entries(size as f64, symmetric));
+        let counted = |rows: &[usize], columns: &[usize], out: &mut [ViewMut<T>]| {
+            let count = rows.len() * columns.len();
+            fill(rows, columns, out);
+            progress((done.fetch_add(count, Ordering::Relaxed) + count) as f64 / total);
+        };
+        tasks.into_iter().par_each(|(columns, panels)| {
+            fill_panels(
+                &indices[size - panels[0].nrows()..],
+                columns,
+                panels,
+                &counted,
+            )
+        });
+        all
     }
 }
 
@@ -125,8 +179,10 @@ impl<T: Real> Operator<T> for Dense<'_, T> {
         true
     }
 
-    /// The factors overwrite the matrix, so later products compute its entries again. That costs
-    /// one fill, where a copy would double the memory.
+    fn is_factorised_in_place(&self) -> bool {
+        true
+    }
+
     fn factorise<'a>(self: Box<Self>, progress: Progress) -> Option<Factorised<'a, T>>
     where
         Self: 'a,

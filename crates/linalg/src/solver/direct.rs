@@ -1,16 +1,18 @@
 //! The direct solver: a solve with the factors, then, if the residual is too large, iterative
 //! refinement by GMRES with the factors as its preconditioner.
 
-use super::{Gmres, Monitor, Solved, Solver, Stopping, relative_norms};
+use super::sketch::Sketch;
+use super::{Gmres, Monitor, Solved, Solver, Stopping, relative_norms, worst};
 use crate::factor::Factorised;
-use crate::{Real, View};
+use crate::operator::Operator;
+use crate::{Progress, Real, View};
 
 /// The most steps of iterative refinement. A few mend a small pivot, or the truncation of
 /// compressed factors.
 const REFINEMENTS: usize = 12;
 
 /// One factorisation, for any number of right-hand sides.
-pub struct Direct<'a, T>(Gmres<'a, T>);
+pub struct Direct<'a, T>(Gmres<'a, T>, Option<Sketch<T>>);
 
 /// Counts the steps of refinement, which are not iterations of the method.
 struct Steps(usize);
@@ -22,13 +24,20 @@ impl Monitor for Steps {
 }
 
 impl<'a, T: Real> Direct<'a, T> {
-    /// Solves with these factors.
-    pub fn new(Factorised { inverse, operator }: Factorised<'a, T>) -> Self {
-        Self(Gmres {
+    /// Factorises an operator, if it allows that.
+    pub fn new(operator: Box<dyn Operator<T> + 'a>, progress: Progress) -> Option<Self> {
+        let sketch = operator
+            .is_factorised_in_place()
+            .then(|| Sketch::of(&*operator))
+            .flatten();
+        let Factorised { inverse, operator } = operator.factorise(progress)?;
+        let refinement = Gmres {
             operator,
             preconditioner: Some(inverse),
             restart: REFINEMENTS,
-        })
+            block: 1,
+        };
+        Some(Self(refinement, sketch))
     }
 }
 
@@ -39,7 +48,13 @@ impl<T: Real> Solver<T> for Direct<'_, T> {
 
     fn solve(&self, rhs: View<T>, stopping: Stopping, monitor: &mut dyn Monitor) -> Solved<T> {
         let solution = self.0.precondition(crate::Matrix::copy_of(rhs));
-        let residual = self.0.operator.residual(rhs, solution.view());
+        let sketched = self
+            .1
+            .as_ref()
+            .map(|own| own.residual(rhs, solution.view()));
+        let residual = sketched
+            .filter(|own| worst(relative_norms(own.view(), rhs)) <= stopping.tolerance)
+            .unwrap_or_else(|| self.0.operator.residual(rhs, solution.view()));
         let (mut solved, mut steps) = (Solved { solution, residual }, Steps(0));
         self.0.improve(
             rhs,
@@ -64,17 +79,13 @@ mod tests {
     use num_complex::Complex;
 
     use super::*;
-    use crate::operator::{Dense, Operator};
+    use crate::operator::Dense;
     use crate::testing::{Explicit, Log, plain_product, random, relative_error};
 
     fn error<T: Real>(matrix: &Explicit<T>, tolerance: f64) -> (f64, Log) {
         let expected = random::<T>(matrix.0.rows(), 3, 7);
         let rhs = plain_product(matrix.0.view(), expected.view());
-        let solver = Direct::new(
-            Box::new(Dense::new(matrix, &|_| ()))
-                .factorise(&|_| ())
-                .unwrap(),
-        );
+        let solver = Direct::new(Box::new(Dense::new(matrix, &|_| ())), &|_| ()).unwrap();
         let mut log = Log::default();
         let solved = solver.solve(
             rhs.view(),

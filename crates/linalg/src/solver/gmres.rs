@@ -6,10 +6,11 @@
 //! Hessenberg. The correction is M·Qₖ·y, where y minimises ‖β·e₁ − H·y‖ for β = ‖r‖. Givens
 //! rotations keep H triangular.
 //!
-//! Each right-hand side has its own Krylov space, and several share each product with the matrix.
+//! Several right-hand sides share each product with the matrix. Each has its own Krylov space, unless they form a block.
 
 use num_complex::{Complex, Complex64};
 
+use super::block_gmres::BlockSpace;
 use super::{Monitor, Solved, Solver, Stopping, relative_norms};
 use crate::factor::Inverse;
 use crate::matrix::{add, copy, norm, normalise, norms};
@@ -29,7 +30,12 @@ pub struct Gmres<'a, T> {
     pub preconditioner: Option<Box<dyn Inverse<T> + 'a>>,
     /// The most vectors in a Krylov space.
     pub restart: usize,
+    /// The most right-hand sides that share one Krylov space, which then has `restart` vectors for each.
+    pub block: usize,
 }
+
+/// Takes some columns with their residual norms after a step, and says whether each is still above its goal.
+type Verdict<'a> = &'a mut dyn FnMut(&[(usize, f64)]) -> Vec<bool>;
 
 /// The Krylov space of one right-hand side during one cycle.
 struct KrylovSpace<T> {
@@ -159,11 +165,78 @@ impl<T: Real> Gmres<'_, T> {
             Vec::from_iter((0..rhs.ncols()).filter(|&index| left[index] > stopping.tolerance));
         for columns in open.chunks(
             open.len()
-                .div_ceil(open.len().div_ceil(Self::TOGETHER).max(1))
+                .div_ceil(
+                    open.len()
+                        .div_ceil(if self.block > 1 {
+                            self.block
+                        } else {
+                            Self::TOGETHER
+                        })
+                        .max(1),
+                )
                 .max(1),
         ) {
             self.solve_together(columns.to_vec(), rhs, solved, stopping, monitor);
         }
+    }
+
+    /// The corrections, before preconditioning, after at most so many steps in the space of each column.
+    fn cycle(
+        &self,
+        columns: &[usize],
+        mut residuals: Matrix<T>,
+        steps: usize,
+        is_open: Verdict,
+    ) -> Matrix<T> {
+        let start = |(index, &column): (usize, &usize)| {
+            KrylovSpace::new(column, residuals.column(index), steps)
+        };
+        let mut spaces = Vec::from_iter(columns.iter().enumerate().map(start));
+        let mut active = Vec::from_iter(&mut spaces);
+        for _ in 0..steps {
+            self.step(&mut active);
+            let mut open = is_open(&Vec::from_iter(
+                active.iter().map(|own| (own.column, own.residual_norm())),
+            ))
+            .into_iter();
+            active.retain(|_| open.next() == Some(true));
+            if active.is_empty() {
+                break;
+            }
+        }
+        for (index, space) in spaces.into_iter().enumerate() {
+            copy(
+                residuals.view_mut().subcols_mut(index, 1),
+                space.least_squares_solution().view(),
+            );
+        }
+        residuals
+    }
+
+    /// The same in one space for all.
+    fn block_cycle(
+        &self,
+        columns: &[usize],
+        residuals: Matrix<T>,
+        steps: usize,
+        is_open: Verdict,
+    ) -> Matrix<T> {
+        let mut space = BlockSpace::new(residuals.view(), steps);
+        for _ in 0..steps {
+            space.arnoldi_step(
+                self.operator
+                    .apply(self.precondition(space.newest()).view())
+                    .view(),
+            );
+            if !is_open(&Vec::from_iter(
+                columns.iter().copied().zip(space.residual_norms()),
+            ))
+            .contains(&true)
+            {
+                break;
+            }
+        }
+        space.least_squares_solutions()
     }
 
     /// Runs cycles on some columns until each has converged, stalled or used its iterations.
@@ -183,30 +256,30 @@ impl<T: Real> Gmres<'_, T> {
                 .restart
                 .min(rhs.nrows())
                 .min(stopping.max_iterations - iteration);
-            let start =
-                |&column: &usize| KrylovSpace::new(column, solved.residual.column(column), steps);
-            let mut spaces: Vec<KrylovSpace<T>> = pending.iter().map(start).collect();
-            let mut active: Vec<&mut KrylovSpace<T>> = spaces.iter_mut().collect();
-            for _ in 0..steps {
-                self.step(&mut active);
-                let relative = |space: &&mut KrylovSpace<T>| {
-                    (space.column, space.residual_norm() / lengths[space.column])
-                };
-                monitor.record(iteration, &Vec::from_iter(active.iter().map(relative)));
-                iteration += 1;
-                active.retain(|space| space.residual_norm() > goal(space.column));
-                if active.is_empty() {
-                    break;
-                }
-            }
-
-            let mut corrections = Matrix::zeros(rhs.nrows(), pending.len());
-            for (index, space) in spaces.into_iter().enumerate() {
-                copy(
-                    corrections.view_mut().subcols_mut(index, 1),
-                    space.least_squares_solution().view(),
+            let mut is_open = |residuals: &[(usize, f64)]| {
+                monitor.record(
+                    iteration,
+                    &Vec::from_iter(
+                        residuals
+                            .iter()
+                            .map(|&(column, own)| (column, own / lengths[column])),
+                    ),
                 );
-            }
+                iteration += 1;
+                Vec::from_iter(residuals.iter().map(|&(column, own)| own > goal(column)))
+            };
+            let residuals = Matrix::columns_of(solved.residual.view(), &pending);
+            // A block's space must be far smaller than the whole, or its vectors depend on each other.
+            let corrections =
+                match self.block > 1 && pending.len() > 1 && 4 * pending.len() <= rhs.nrows() {
+                    true => self.block_cycle(
+                        &pending,
+                        residuals,
+                        steps.min(rhs.nrows() / pending.len() - 1),
+                        &mut is_open,
+                    ),
+                    false => self.cycle(&pending, residuals, steps, &mut is_open),
+                };
             let mut solution = self.precondition(corrections);
             add(
                 solution.view_mut(),
@@ -261,6 +334,7 @@ mod tests {
             operator: Box::new(Dense::new(matrix, &|_| ())),
             preconditioner: None,
             restart,
+            block: 1,
         }
     }
 
@@ -287,6 +361,30 @@ mod tests {
                     .is_sorted_by(|earlier, later| earlier >= later)
             );
         }
+    }
+
+    #[test]
+    fn a_block_takes_fewer_iterations_even_with_columns_that_repeat() {
+        let (matrix, mut expected) = (Explicit::<f64>::random(200, false, 1), random(200, 20, 2));
+        let (twin, first) = expected.column_pair(7, 0);
+        twin.copy_from_slice(first);
+        let rhs = plain_product(matrix.0.view(), expected.view());
+        let [alone, together, restarted] = [(1, 200), (20, 200), (8, 3)].map(|(block, restart)| {
+            let (solver, mut log) = (
+                Gmres {
+                    block,
+                    ..gmres(&matrix, restart)
+                },
+                Log::default(),
+            );
+            let solved = solver.solve(rhs.view(), until(1e-11, 500), &mut log);
+            assert!(relative_error(solved.solution.view(), expected.view()) < 1e-9);
+            log.column(19).len()
+        });
+        assert!(
+            together < alone && together < restarted,
+            "{alone}, {together}, {restarted}"
+        );
     }
 
     #[test]

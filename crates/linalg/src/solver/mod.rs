@@ -1,12 +1,14 @@
 //! Solvers of Z·X = V, for a square matrix Z and right-hand sides V. Each sees only an operator,
 //! and reports to one [`Monitor`].
 
+mod block_gmres;
 mod block_kaczmarz;
 mod direct;
 mod gmres;
 mod minimal_residual;
 mod neumann_series;
 mod progressive;
+mod sketch;
 mod stagnation;
 mod stationary;
 #[cfg(test)]
@@ -58,7 +60,8 @@ pub trait Monitor {
 pub struct Solved<T> {
     /// The solution X.
     pub solution: Matrix<T>,
-    /// V − Z·X, from a fresh product.
+    /// V − Z·X, from a fresh product. Factors that have overwritten Z give a random sketch of it, in which any
+    /// combination of columns has about the same norm.
     pub residual: Matrix<T>,
 }
 

@@ -20,8 +20,8 @@ const SEGMENTS_PER_RADIAN: f64 = 3.2;
 const TRIANGLES_PER_STERADIAN: f64 = 27.0;
 /// The least and the most triangles that a tube keeps for each edge length along it.
 const ROUND_A_TUBE: [f64; 2] = [12.0, 28.0];
-/// Domes and tubes keep this share of those triangles if they are curved.
-const CURVED_SHARE: f64 = 0.75;
+/// Domes and tubes have this many times those triangles if they are curved, and cut where that leaves gaps.
+const CURVED_SHARE: f64 = 1.1;
 /// A patch needs the norm, of this order, of the counts that its area, curvature and border ask for.
 const ORDER: i32 = 3;
 

@@ -16,8 +16,10 @@ mod predict;
 pub(crate) use features::{angle_sums, kept_corners};
 pub use forecast::Forecast;
 
-use crate::Surface;
+use crate::geometry::Vector;
+use crate::mirror::Sector;
 use crate::surface::MAX_TRIANGLES;
+use crate::{Mirrors, Surface};
 use passes::Remesher;
 
 /// Edges are split above, and collapsed below, these multiples of the target.
@@ -56,6 +58,7 @@ impl Surface {
             edge.max(facts.edge_of(MAX_TRIANGLES as f64)),
             &[],
             Finish::Flat,
+            &|_, _| false,
         )
     }
 
@@ -69,6 +72,7 @@ impl Surface {
             edge_m.max(facts.edge_of(MAX_TRIANGLES as f64)),
             &[],
             Finish::Detailed,
+            &|_, _| false,
         )
     }
 
@@ -83,17 +87,19 @@ impl Surface {
             } else {
                 Finish::Flat
             },
+            &Mirrors::default(),
         )
     }
 
     /// As [`remeshed_unevenly`](Self::remeshed_unevenly), with triangles that are curved to follow this
     /// surface, and so may be fewer. A single edge serves all triangles. Where the form limits the edges, they
-    /// are `closeness` times shorter than it needs at least.
-    pub fn curved(&self, edges_m: &[f64], closeness: f64) -> Self {
-        self.uneven(edges_m, Finish::Curved(closeness.max(1.0)))
+    /// are `closeness` times shorter than it needs at least. The mesh has the symmetry of `mirrors`, unless that would
+    /// change how it is connected.
+    pub fn curved(&self, edges_m: &[f64], closeness: f64, mirrors: &Mirrors) -> Self {
+        self.uneven(edges_m, Finish::Curved(closeness.max(1.0)), mirrors)
     }
 
-    fn uneven(&self, edges_m: &[f64], finish: Finish) -> Self {
+    fn uneven(&self, edges_m: &[f64], finish: Finish, mirrors: &Mirrors) -> Self {
         let facts = self.facts();
         let own = |&edge_m: &f64| {
             let edge = match finish {
@@ -105,16 +111,37 @@ impl Surface {
         };
         let edge = edges_m.iter().map(own).fold(0.0, f64::max);
         let uneven = edges_m.iter().filter(|_| edges_m.len() > 1);
-        self.rebuilt(
-            edge,
-            &Vec::from_iter(uneven.map(|edge_m| edge / own(edge_m))),
-            finish,
-        )
+        let fineness = Vec::from_iter(uneven.map(|edge_m| edge / own(edge_m)));
+        let symmetric = || {
+            let sector = (!mirrors.normals.is_empty()).then(|| Sector::new(self, mirrors, None))?;
+            let fineness = Vec::from_iter(
+                sector
+                    .origins
+                    .iter()
+                    .filter_map(|&own| fineness.get(own).copied()),
+            );
+            let is_in_a_plane = |a, b| {
+                mirrors
+                    .planes()
+                    .any(|plane| plane.height(a).max(plane.height(b)) <= sector.margin)
+            };
+            sector
+                .surface
+                .rebuilt(edge, &fineness, finish, &is_in_a_plane)
+                .completed(mirrors, self)
+        };
+        symmetric().unwrap_or_else(|| self.rebuilt(edge, &fineness, finish, &|_, _| false))
     }
 
     /// `fineness` is empty, or has for each triangle how many times shorter than `edge` its edges
-    /// are to be. The passes measure every length times that.
-    fn rebuilt(&self, edge: f64, fineness: &[f64], finish: Finish) -> Self {
+    /// are to be. The passes measure every length times that. An edge within a face is split if it `is_barred`.
+    fn rebuilt(
+        &self,
+        edge: f64,
+        fineness: &[f64],
+        finish: Finish,
+        is_barred: &dyn Fn(Vector, Vector) -> bool,
+    ) -> Self {
         let mut remesher = Remesher::new(self, edge, fineness, finish);
         // Needles that were cut to length at once would make far too many triangles, so the
         // longest edge comes down by halves, with the short edges cleared away in between.
@@ -144,6 +171,10 @@ impl Surface {
             remesher.flip(longest);
             remesher.smooth(longest);
         }
+        if let Finish::Curved(closeness) = finish {
+            remesher.close_gaps(closeness);
+        }
+        remesher.split_within_faces(is_barred);
         if let Finish::Curved(_) = finish {
             let bends = remesher.bends();
             return remesher.into_surface().with_bends(bends);

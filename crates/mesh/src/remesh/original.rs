@@ -28,6 +28,7 @@ pub(super) struct Original<'a> {
     bvh: Bvh,
     edge: f64,
     sag: f64,
+    is_curved: bool,
 }
 
 impl<'a> Original<'a> {
@@ -44,12 +45,14 @@ impl<'a> Original<'a> {
             bvh: Bvh::new(count, |triangle| Aabb::of(corners_of(triangle))),
             edge,
             sag: SAG,
+            is_curved: false,
         }
     }
 
     pub fn for_curved_triangles(self, closeness: f64) -> Self {
         Self {
             sag: CURVED_SAG / closeness,
+            is_curved: true,
             ..self
         }
     }
@@ -61,6 +64,31 @@ impl<'a> Original<'a> {
                 closest_on_triangle(point, corners(self.surface.vertices(), triangle))
             })
         })
+    }
+
+    /// The same among the triangles that lie about the line from `point` − `reach` to `point` + `reach`.
+    fn nearest_along(
+        &self,
+        point: Vector,
+        reach: Vector,
+        counts: impl Fn(usize) -> bool,
+    ) -> Option<Vector> {
+        let mut best = (reach.norm_squared(), None);
+        self.bvh.along([point - reach, point + reach], |triangle| {
+            if counts(triangle as usize) {
+                let place = closest_on_triangle(
+                    point,
+                    corners(
+                        self.surface.vertices(),
+                        self.surface.triangles()[triangle as usize],
+                    ),
+                );
+                if (place - point).norm_squared() < best.0 {
+                    best = ((place - point).norm_squared(), Some(place));
+                }
+            }
+        });
+        best.1
     }
 
     /// The nearest place, within `reach`, where `patch` faces roughly along the unit `normal`.
@@ -121,7 +149,12 @@ impl<'a> Original<'a> {
             let alignment = self.normals[triangle].dot(&normal);
             alignment < -ALIKE || alignment > ALIKE && self.patches[triangle] != patch
         };
-        let Some(wall) = self.nearest(foot, allowed / WALL_SHARE, is_wall) else {
+        // Large triangles reach over very many of the original's, so for them only the normal is searched.
+        let wall = match self.is_curved {
+            true => self.nearest_along(foot, normal * (allowed / WALL_SHARE), is_wall),
+            false => self.nearest(foot, allowed / WALL_SHARE, is_wall),
+        };
+        let Some(wall) = wall else {
             return distance / allowed;
         };
         // Little room is left beside a wall, so the middles of the sides count too.

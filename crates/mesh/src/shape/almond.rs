@@ -109,7 +109,7 @@ pub(super) struct Almond {
 impl Almond {
     pub fn new(length: f64, edge: f64, style: Style) -> Self {
         let bands = (UNIT_BANDS
-            / (edge / length).min(LONGEST_EDGE * style.pick(1.0, 0.8 * style.coarseness())))
+            / (edge / length).min(LONGEST_EDGE * style.pick(1.0, 0.62 * style.coarseness())))
         .round();
         Self {
             length,

@@ -14,7 +14,7 @@ mod triangulation;
 use crate::bend::{CURVED_COARSENESS, fitted, measured};
 use crate::geometry::{EQUILATERAL_AREA, Vector, area_normal, corners, signed_volume};
 use crate::surface::MAX_TRIANGLES;
-use crate::{Error, Facts, Surface};
+use crate::{Error, Facts, Mirrors, Surface};
 
 /// The lengths that a dimension may have, in metres.
 const LENGTHS_M: std::ops::RangeInclusive<f64> = 1e-9..=1e9;
@@ -83,24 +83,51 @@ impl Shape {
     }
 
     /// The same for [`curved`](Self::curved).
-    pub fn estimate_curved(&self, edge_m: f64, closeness: f64) -> Result<Facts, Error> {
-        Ok(self
-            .layout(edge_m, Style::Curved(closeness.max(1.0)))?
-            .forecast()
-            .facts())
+    pub fn estimate_curved(
+        &self,
+        edge_m: f64,
+        closeness: f64,
+        mirrors: &Mirrors,
+    ) -> Result<Facts, Error> {
+        let layout = self.layout(edge_m, Style::Curved(closeness.max(1.0)))?;
+        let mut facts = layout.forecast().facts();
+        if let Self::Sphere { .. } = self {
+            // Each plane adds 2n vertices to a geodesic sphere of 20n² triangles.
+            let added = 2 * mirrors.normals.len() as u64 * (facts.triangles / 20).isqrt();
+            facts.vertices = facts.vertices.saturating_add(added);
+            facts.triangles = facts.triangles.saturating_add(2 * added);
+            facts.unknowns = facts.unknowns.saturating_add(3 * added);
+        }
+        Ok(facts)
     }
 
     /// Meshes the shape with triangles that are curved to follow it, and so may be fewer. Where the
     /// form limits the edges, they are `closeness` times shorter than it needs at least.
-    pub fn curved(&self, edge_m: f64, closeness: f64) -> Result<Surface, Error> {
+    /// The mesh has the symmetry of `mirrors`, which are some of the shape's [own](Self::mirrors).
+    pub fn curved(&self, edge_m: f64, closeness: f64, mirrors: &Mirrors) -> Result<Surface, Error> {
         let draft = self.draft(edge_m, Style::Curved(closeness.max(1.0)), &|| true)?;
-        let surface = Surface::from_sound_parts(draft.vertices, draft.triangles);
+        let plain = Surface::from_sound_parts(draft.vertices, draft.triangles);
+        let sizes = [plain.facts().max_edge_m.min(edge_m), closeness.max(1.0)];
+        let surface = curved::symmetric(self, plain, mirrors, sizes);
         let bends = fitted(
             surface.vertices(),
             surface.triangles(),
             &curved::Truth(self, &surface),
         );
         Ok(surface.with_bends(bends))
+    }
+
+    /// Its planes of symmetry. That of a flat shape does not count.
+    pub fn mirrors(&self) -> Mirrors {
+        match self {
+            Self::Plate { .. } | Self::Disk { .. } => Mirrors::across(&[0, 1]),
+            Self::Almond { .. } => Mirrors::across(&[1, 2]),
+            Self::Polygon { .. } => self.mesh(*LENGTHS_M.end()).map_or_else(
+                |_| Mirrors::default(),
+                |own| own.mirrors(1e-9 * own.facts().max_edge_m, &|_| 0),
+            ),
+            _ => Mirrors::across(&[0, 1, 2]),
+        }
     }
 
     /// A flat [`mesh`](Self::mesh) of this shape, with its gaps to the true surface in its [`bends`](Surface::bends).

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::Vector3;
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
-use scatterd_mesh::{Bend, Grading, Mesh, Shape, Surface};
+use scatterd_mesh::{Bend, Grading, Mesh, Mirrors, Shape, Surface};
 
 use crate::bodies::*;
 
@@ -68,10 +68,20 @@ fn few_curved_triangles_have_the_true_area_and_keep_it_when_graded_and_turned() 
                 2.0 * (radius_m * long + 0.3 * (radius_m + long)),
             ),
         ] {
-            let surface = shape.curved(edge_m, 1.0).unwrap();
-            assert_eq!(
-                shape.estimate_curved(edge_m, 1.0).unwrap().triangles,
-                surface.facts().triangles
+            let surface = shape.curved(edge_m, 1.0, &Mirrors::default()).unwrap();
+            // The almond is cut further where its gaps are wide.
+            let slack = if matches!(shape, Shape::Almond { .. }) {
+                0.3
+            } else {
+                1e-9
+            };
+            assert_near(
+                shape
+                    .estimate_curved(edge_m, 1.0, &Default::default())
+                    .unwrap()
+                    .triangles as f64,
+                surface.facts().triangles as f64,
+                slack,
             );
             assert_near(area(&surface), exact, 3e-3);
             let finer = graded(&surface, edge_m, 0.003).transformed(-2.0, [10.0, 20.0, 30.0]);
@@ -92,7 +102,7 @@ fn an_upload_is_followed_by_far_fewer_curved_triangles() {
     }
     .mesh(0.02)
     .unwrap();
-    let curved = fine.curved(&[0.4], 1.0);
+    let curved = fine.curved(&[0.4], 1.0, &Mirrors::default());
     assert!(
         curved.triangles().len() < 400,
         "{}",
@@ -129,7 +139,9 @@ fn the_gaps_of_flat_triangles_are_those_to_the_sphere() {
 
 #[test]
 fn each_row_adds_two_triangles_to_an_edge_of_a_rim_and_is_a_fifth_as_wide() {
-    let plate = Shape::Plate { size_m: [1.0; 2] }.curved(0.3, 1.0).unwrap();
+    let plate = Shape::Plate { size_m: [1.0; 2] }
+        .curved(0.3, 1.0, &Mirrors::default())
+        .unwrap();
     let before = plate.facts();
     for (share, rows) in [(2.0, 0), (0.3, 1), (0.06, 2)] {
         let after = graded(&plate, 0.25, share);

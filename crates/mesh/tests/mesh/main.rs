@@ -10,6 +10,7 @@ mod formats;
 mod gltf;
 mod groups;
 mod heal;
+mod mirrors;
 mod reading;
 mod remesh;
 mod repair;

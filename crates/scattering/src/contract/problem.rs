@@ -178,6 +178,8 @@ pub struct Problem {
     pub accuracy_db: Option<f64>,
     /// Whether a given mesh may be changed.
     pub remesh: bool,
+    /// Whether moments may use the body's mirror symmetry, and make a new mesh symmetric.
+    pub symmetry: bool,
     /// The widest gap that healing closes, on the scaled body. `None` leaves it to the wavelength
     /// and the body's size.
     pub heal_tolerance_m: Option<f64>,
@@ -243,6 +245,7 @@ impl Problem {
             accuracy_db: None,
             resolution: None,
             remesh: true,
+            symmetry: true,
             heal_tolerance_m: None,
             formulation: None,
             operator: None,

@@ -16,6 +16,8 @@ pub struct Plan {
     pub engine: Engine,
     /// The size of the linear system.
     pub unknowns: u64,
+    /// The mirror planes by which that system is split into smaller ones.
+    pub symmetry_planes: u8,
     /// Whether the cross sections are echo widths in m, or areas in m².
     pub dimension: Dimension,
     /// The equation.

@@ -19,9 +19,20 @@ pub struct LazyBasis {
     surface: OnceLock<rwg::CurrentMap>,
     higher: OnceLock<rwg::HigherMap>,
     contour: OnceLock<contour::Basis>,
+    symmetry: OnceLock<Option<rwg::Symmetry>>,
 }
 
 impl LazyBasis {
+    /// How the model's mirrors act on its unknowns, if any do.
+    pub fn symmetry(&self, model: &Model) -> Option<&rwg::Symmetry> {
+        let find = || match (!model.mirrors.is_empty()).then(|| self.of(model))? {
+            Basis::Surface(_, scene, map) => map.symmetry(&model.mirrors, scene),
+            Basis::HigherOrder(_, scene, map) => map.symmetry(&model.mirrors, scene),
+            Basis::Contour(_) => None,
+        };
+        self.symmetry.get_or_init(find).as_ref()
+    }
+
     /// `model` must be the same at every call.
     pub fn of<'a>(&'a self, model: &'a Model) -> Basis<'a> {
         match (&model.geometry, model.summary.order()) {

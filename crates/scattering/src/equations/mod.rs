@@ -16,5 +16,5 @@ mod structure;
 pub mod waves;
 
 pub use basis::{Basis, LazyBasis};
-pub use discretisation::{Discretisation, RECEIVED};
+pub use discretisation::{Discretisation, LocalFunctions, RECEIVED};
 pub use structure::{Structure, Unfit};

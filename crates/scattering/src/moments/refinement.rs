@@ -15,7 +15,7 @@ const SHARE: f64 = 0.45;
 const SHORTENING: [f64; 2] = [1.2, 2.2];
 const TIGHTENING: [f64; 2] = [5.0, 100.0];
 /// It follows curves more closely by a factor within this range.
-const CLOSING: [f64; 2] = [1.4, 2.0];
+const CLOSING: [f64; 2] = [1.2, 1.8];
 /// The third order divides the smooth error by about the first number. It is taken for a need of the second.
 const THIRD_ORDER: [f64; 2] = [12.0, 3.0];
 /// About the smooth error in dB of flat triangles on a body that is not sensitive to it.
@@ -57,7 +57,7 @@ pub fn refined(summary: &MeshSummary, errors: Errors, goal_db: f64) -> Resolutio
     }
     let gap = errors.gap_db / aim_db;
     if gap > 1.0 && summary.order() > 1 {
-        next.closeness *= gap.cbrt().clamp(CLOSING[0], CLOSING[1]);
+        next.closeness *= gap.powf(0.25).clamp(CLOSING[0], CLOSING[1]);
         smooth = (smooth * smooth - gap * gap).max(0.0).sqrt();
     }
     if next.order == 2 && smooth > THIRD_ORDER[1] {

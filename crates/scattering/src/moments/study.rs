@@ -100,6 +100,9 @@ impl MomentStudy {
                 return Err(Error::invalid("geometry", complaint));
             }
         }
+        model.summary.mirrors = basis
+            .symmetry(&model)
+            .map_or(Vec::new(), |own| own.normals.clone());
         let scheme = scheme(problem, &model.summary, resources, Some(&forecast))?;
         scheme.plan.fits(resources)?;
         Ok(Self {

@@ -10,14 +10,15 @@ use super::{circle, sphere};
 use crate::Dimension;
 use crate::scene::MeshSummary;
 
-/// A leaf's side for three digits, in wavelengths.
-const LEAF_WAVELENGTHS: f64 = 0.28;
+/// A leaf's side for three digits, in wavelengths, and that for the least memory at about the same speed.
+const LEAF_WAVELENGTHS: [f64; 2] = [0.28, 0.25];
 /// Leaves are at most so many times smaller for a medium, since the exterior shares them.
 const MOST_SHRINKAGE: f64 = 1.4;
 /// The factor on a leaf's side for each further digit.
 const LEAF_GROWTH: f64 = 1.6;
-/// A leaf's least side for each digit, in lengths of the mesh's longest edge.
-const EDGES_PER_DIGIT: f64 = 0.6;
+/// A leaf's least side for each digit, in lengths of the mesh's longest edge: for flat triangles, and for curved ones,
+/// whose longest edge is seldom there.
+const EDGES_PER_DIGIT: [f64; 2] = [0.6, 0.5];
 /// A leaf's least side in 2-D, in mean segment lengths. Exact entries cost little there.
 const SEGMENTS_IN_LEAF: f64 = 24.0;
 /// For cubes larger than this, in radians, the truncation number stops at the distance between
@@ -28,18 +29,27 @@ const HUGE_SIDE: f64 = 1e4;
 pub struct Accuracy {
     pub dimension: Dimension,
     pub digits: f64,
+    /// Whether the near-field matrix is kept in 16 bits.
+    pub is_packed: bool,
 }
 
 impl Accuracy {
     /// The side of a leaf in radians, large enough that no basis function reaches far out of its
     /// leaf.
     pub fn leaf_side(&self, summary: &MeshSummary, wavenumber: f64) -> f64 {
+        self.side_for(summary, summary.max_edge_m, wavenumber)
+    }
+
+    /// The same for a mesh with this longest edge.
+    pub fn side_for(&self, summary: &MeshSummary, longest_m: f64, wavenumber: f64) -> f64 {
         let [mean_edge, longest_edge] =
-            [summary.mean_edge_m, summary.max_edge_m].map(|edge| edge * wavenumber);
-        let wavelengths = LEAF_WAVELENGTHS * LEAF_GROWTH.powf(self.digits - 3.0);
+            [summary.mean_edge_m, longest_m].map(|edge| edge * wavenumber);
+        let wavelengths =
+            LEAF_WAVELENGTHS[usize::from(self.is_packed)] * LEAF_GROWTH.powf(self.digits - 3.0);
         // A denser medium has a finer mesh, which would crowd leaves that suit free space.
         let wavelengths = wavelengths / summary.mix.index.min(MOST_SHRINKAGE);
-        let least = (TAU * wavelengths).max(EDGES_PER_DIGIT * self.digits * longest_edge);
+        let least = (TAU * wavelengths)
+            .max(EDGES_PER_DIGIT[usize::from(summary.order() > 1)] * self.digits * longest_edge);
         match self.dimension {
             Dimension::Three => least,
             Dimension::Two => (2.0 * least).max(SEGMENTS_IN_LEAF * mean_edge),

@@ -89,9 +89,14 @@ impl<T: Vectorised> PatternOctree<T> {
                 leaf.bounds
                     .map(|corner| corner + lowest.span(cell.map(|place| place % (1 << level))))
             });
-            let [low, high] = bounds
+            let [mut low, mut high] = bounds
                 .reduce(|a, b| [a[0].inf(&b[0]), a[1].sup(&b[1])])
                 .expect("a body has unknowns");
+            // The image of a cube must have its centre at the same place in it.
+            for axis in 0..tree.mirrors {
+                low[axis] = low[axis].min(cubes.side - high[axis]);
+                high[axis] = cubes.side - low[axis];
+            }
             truncation = truncation_number(cubes.side, (high - low).norm()).max(truncation);
             levels.push(PatternLevel {
                 sampling: Sampling::new(dipoles.space(), truncation),

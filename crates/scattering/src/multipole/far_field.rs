@@ -18,6 +18,8 @@ const LEAF_SIDE: f64 = 4.0;
 /// The number of directions for which direct sums over the unknowns take as long as one
 /// aggregation.
 pub const BREAK_EVEN_DIRECTIONS: usize = 400;
+/// Solutions are aggregated together while their unknowns are fewer than this in all.
+const FEW_UNKNOWNS: usize = 50_000;
 /// The directions of one parallel task, unless that makes more than about 16 tasks.
 const CHUNK: usize = 2048;
 
@@ -44,6 +46,58 @@ pub fn radiates_faster(dipoles: &dyn Dipoles, positions_m: &[[f64; 3]], directio
     directions > BREAK_EVEN_DIRECTIONS && samples < 2.0 * positions_m.len() as f64
 }
 
+fn to_the_root<T: Vectorised>(dipoles: &dyn Dipoles, positions_m: &[[f64; 3]]) -> PatternOctree<T> {
+    let tree = Octree::new(positions_m, dipoles.wavenumber(), LEAF_SIDE);
+    let height = tree.levels.len();
+    PatternOctree::new(
+        dipoles,
+        (0, Complex64::ONE),
+        tree,
+        height,
+        false,
+        |_, diameter| truncation_number(diameter),
+    )
+}
+
+/// ∮|F|² over all directions for each solution, by the root's own quadrature.
+pub fn radiated_powers<T: Vectorised>(
+    dipoles: &dyn Dipoles,
+    positions_m: &[[f64; 3]],
+    solutions: View<T>,
+) -> Vec<f64> {
+    let octree = to_the_root::<T>(dipoles, positions_m);
+    let (top, together) = (
+        octree.levels.len() - 1,
+        (FEW_UNKNOWNS / positions_m.len()).clamp(1, solutions.ncols().max(1)),
+    );
+    let (level, mut patterns, mut powers) = (
+        &octree.levels[top],
+        octree.zero_patterns(together),
+        Vec::new(),
+    );
+    let weights = Vec::from_iter((0..level.sampling.count()).map(|own| level.sampling.weight(own)));
+    for first in (0..solutions.ncols()).step_by(together) {
+        let count = together.min(solutions.ncols() - first);
+        let coefficients =
+            Matrix::rows_of(solutions.subcols(first, count), &octree.tree.morton_order);
+        octree.aggregate(DipoleSet::Source, coefficients.view(), &mut patterns);
+        powers.extend(
+            patterns[top]
+                .chunks(level.pattern_length())
+                .take(count)
+                .map(|pattern| {
+                    let samples = pattern
+                        .chunks(level.sampling.plane())
+                        .flat_map(|plane| plane.iter().zip(&weights));
+                    samples
+                        .map(|(own, weight)| own.wide().powi(2) * weight)
+                        .sum::<f64>()
+                }),
+        );
+    }
+    powers
+}
+
 /// The radiation pattern F, as `[solution][direction]`. For a polarisation p, p·F = Wᵀ·I, where I
 /// is the solution and W is the vector of [`Projection::Radiated`].
 ///
@@ -54,16 +108,8 @@ pub fn radiated<T: Vectorised>(
     solutions: View<T>,
     directions: &[Vec3],
 ) -> Vec<Vec<[Complex64; 3]>> {
-    let tree = Octree::new(positions_m, dipoles.wavenumber(), LEAF_SIDE);
-    let height = tree.levels.len();
-    let octree = PatternOctree::<T>::new(
-        dipoles,
-        (0, Complex64::ONE),
-        tree,
-        height,
-        false,
-        |_, diameter| truncation_number(diameter),
-    );
+    let octree = to_the_root::<T>(dipoles, positions_m);
+    let height = octree.levels.len();
     let (top, mut patterns) = (&octree.levels[height - 1], octree.zero_patterns(1));
     let root = &octree.tree.levels[height - 1];
     let centre = octree.tree.origin + root.span(root.cells[0]) + top.centre;

@@ -10,7 +10,7 @@ use super::planes::Planes;
 use crate::numerics::simd::{InstructionSet, LINE, Vectorised};
 
 /// An interpolation or an anterpolation, from one set of k-space directions to another.
-pub trait Interpolator<T>: Sync {
+pub trait Interpolator<T>: Send + Sync {
     /// Overwrites `to`. Each of `from` and `to` is the real and the imaginary plane of one component.
     fn apply(&self, from: &[T], to: &mut [T], scratch: &mut Vec<T>);
 }

@@ -99,20 +99,26 @@ impl<T: Vectorised> FarInteractions<T> {
     }
 
     /// Adds its product, or that of its transpose, to `out`. Rows are in the whole Morton order.
-    pub fn add_product(&self, transposed: bool, vectors: View<T>, mut out: ViewMut<T>) {
+    pub fn add_product(
+        &self,
+        transposed: bool,
+        character: usize,
+        vectors: View<T>,
+        mut out: ViewMut<T>,
+    ) {
         let sets = match transposed {
             true => [DipoleSet::Test, DipoleSet::Source],
             false => [DipoleSet::Source, DipoleSet::Test],
         };
         let Some(members) = &self.members else {
-            return self.pass(sets, vectors, out);
+            return self.pass(sets, character, vectors, out);
         };
         let own = Matrix::from_fn(members.len(), vectors.ncols(), |member, column| {
             let (row, factors) = members[member];
             vectors[(row, column)] * factors[sets[0] as usize]
         });
         let mut received = Matrix::zeros(members.len(), vectors.ncols());
-        self.pass(sets, own.view(), received.view_mut());
+        self.pass(sets, character, own.view(), received.view_mut());
         for column in 0..vectors.ncols() {
             for (&(row, factors), value) in members.iter().zip(received.column(column)) {
                 out[(row, column)] += value * factors[sets[1] as usize];
@@ -120,22 +126,31 @@ impl<T: Vectorised> FarInteractions<T> {
         }
     }
 
-    fn pass(&self, [radiating, receiving]: [DipoleSet; 2], vectors: View<T>, out: ViewMut<T>) {
+    fn pass(
+        &self,
+        [radiating, receiving]: [DipoleSet; 2],
+        character: usize,
+        vectors: View<T>,
+        out: ViewMut<T>,
+    ) {
         let (octree, count) = (&self.octree, vectors.ncols());
         // Taken out, not locked: the threads that wait in this product may start another.
         let held = || self.patterns.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = held().take().filter(|own| own.vectors >= count);
-        let mut patterns = kept.unwrap_or_else(|| Patterns {
-            vectors: count,
-            outgoing: octree.zero_patterns(count),
-            incoming: octree.zero_patterns(count),
-        });
+        let mut patterns =
+            kept.unwrap_or_else(|| Patterns {
+                vectors: count,
+                outgoing: Vec::from_iter(self.translations.iter().zip(&octree.levels).map(
+                    |(own, level)| Planes::zeros(own.sources() * count * level.pattern_length()),
+                )),
+                incoming: octree.zero_patterns(count),
+            });
         octree.aggregate(radiating, vectors, &mut patterns.outgoing);
         for (level, translation) in self.translations.iter().enumerate() {
             translation.apply(
                 &octree.levels[level].sampling,
-                count,
-                &patterns.outgoing[level],
+                [count, character],
+                &mut patterns.outgoing[level],
                 &mut patterns.incoming[level],
             );
         }

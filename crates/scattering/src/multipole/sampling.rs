@@ -35,6 +35,14 @@ impl Sampling {
         }
     }
 
+    /// The solid angle that a direction stands for, or in 2-D the angle.
+    pub fn weight(&self, index: usize) -> f64 {
+        match self {
+            Self::Sphere(sphere) => sphere.weight(index),
+            Self::Circle(circle) => std::f64::consts::TAU / circle.count as f64,
+        }
+    }
+
     /// The polarisations of a pattern: θ-hat and φ-hat in 3-D, and one in 2-D.
     pub fn components(&self) -> usize {
         match self {

@@ -83,6 +83,11 @@ impl Sphere {
         2 * self.circles().pow(2)
     }
 
+    pub fn weight(&self, index: usize) -> f64 {
+        let n = self.circles();
+        2.0 * PI / n as f64 * self.weights[index / n % n]
+    }
+
     pub fn frame(&self, index: usize) -> (Vec3, [Vec3; 2]) {
         frame(
             self.polar[index / self.circles()],

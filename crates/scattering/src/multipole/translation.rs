@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use num_complex::Complex64;
 use scatterd_linalg::parallel::Parallel;
 
+use super::images::Images;
 use super::kernels::{Interaction, Translate, TranslationOperators};
 use super::planes::Planes;
 use super::sampling::Sampling;
@@ -20,6 +21,7 @@ pub struct Translation<T> {
     interactions: Vec<Vec<Interaction>>,
     /// One operator for each distinct step between two cubes.
     operators: TranslationOperators<T>,
+    images: Images<T>,
 }
 
 impl<T: Vectorised> Translation<T> {
@@ -33,6 +35,7 @@ impl<T: Vectorised> Translation<T> {
     ) -> Self {
         // Cubes whose parents touch are at most three steps apart along each axis.
         let (mut steps, mut numbers) = (Vec::new(), [None; 7 * 7 * 7]);
+        let (mut images, mut places) = (Vec::new(), BTreeMap::new());
         let mut interaction = |target: usize, source: u32| {
             let step = level.step(source as usize, target);
             let number = numbers[step.iter().fold(0, |code, step| 7 * code + step + 3) as usize]
@@ -40,6 +43,13 @@ impl<T: Vectorised> Translation<T> {
                     steps.push(step);
                     steps.len() as u32 - 1
                 });
+            let source = match level.original(source as usize) {
+                (_, 0) => source,
+                image => *places.entry(source).or_insert_with(|| {
+                    images.push(image);
+                    (level.cells.len() + images.len() - 1) as u32
+                }),
+            };
             Interaction {
                 source,
                 operator: *number,
@@ -79,6 +89,7 @@ impl<T: Vectorised> Translation<T> {
                 }
             });
         Self {
+            images: Images::new(images, sampling),
             interactions,
             operators: TranslationOperators {
                 count: steps.len().max(1),
@@ -87,8 +98,19 @@ impl<T: Vectorised> Translation<T> {
         }
     }
 
-    /// Replaces `incoming` with the waves that `outgoing` sends to each cube.
-    pub fn apply(&self, sampling: &Sampling, vectors: usize, outgoing: &[T], incoming: &mut [T]) {
+    /// The number of the cubes and the images that have outgoing patterns.
+    pub fn sources(&self) -> usize {
+        self.interactions.len() + self.images.cubes.len()
+    }
+
+    /// Replaces `incoming` with the waves that `outgoing` sends to each cube. `character` gives the signs of the images.
+    pub fn apply(
+        &self,
+        sampling: &Sampling,
+        [vectors, character]: [usize; 2],
+        outgoing: &mut [T],
+        incoming: &mut [T],
+    ) {
         let (plane, operators, instructions) =
             (sampling.plane(), &self.operators, InstructionSet::best());
         let together = self
@@ -97,6 +119,9 @@ impl<T: Vectorised> Translation<T> {
             .div_ceil(2 * rayon::current_num_threads())
             .min(CUBES_TOGETHER);
         let cube = vectors * 2 * sampling.components() * plane;
+        let (own, images) = outgoing.split_at_mut(self.interactions.len() * cube);
+        self.images.reflect(character, plane, cube, own, images);
+        let outgoing = &*outgoing;
         let tasks = incoming[..self.interactions.len() * cube].chunks_mut(together * cube);
         tasks
             .zip(self.interactions.chunks(together))

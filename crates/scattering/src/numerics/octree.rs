@@ -3,6 +3,9 @@
 //! Level 0 holds the leaves, and the side of a cube doubles from each level to the next. Only
 //! occupied cubes are kept, in Morton order (Z-order), so that the children of a cube are
 //! contiguous. Points in a plane give a quadtree.
+//!
+//! A tree may have mirrors, which pass through its origin and are normal to its first axes. Its lists then hold the
+//! images of cubes too: that of cube i in the mirrors whose bits are g has the index i + g·n, in a level of n cubes.
 
 use std::ops::Range;
 
@@ -32,6 +35,7 @@ pub struct Octree {
     pub origin: Vec3,
     /// From the leaves up to the root.
     pub levels: Vec<Level>,
+    pub mirrors: usize,
 }
 
 /// The near list and the interaction list of each cube of one level, as indices into its cubes.
@@ -68,8 +72,21 @@ impl Level {
         Vec3::from(cells.map(|count| count as f64)) * self.side
     }
 
+    /// The cube that an index is an image of, and the bits of its mirrors.
+    pub fn original(&self, index: usize) -> (usize, usize) {
+        match index < self.cells.len() {
+            true => (index, 0),
+            false => (index % self.cells.len(), index / self.cells.len()),
+        }
+    }
+
+    /// `from` may be an image.
     pub fn step(&self, from: usize, to: usize) -> Cell {
-        [0, 1, 2].map(|axis| self.cells[to][axis] - self.cells[from][axis])
+        let (from, bits) = self.original(from);
+        [0, 1, 2].map(|axis| match bits >> axis & 1 {
+            0 => self.cells[to][axis] - self.cells[from][axis],
+            _ => self.cells[to][axis] + self.cells[from][axis] + 1,
+        })
     }
 }
 
@@ -77,12 +94,22 @@ impl Octree {
     /// Sorts points into leaves. Lengths in the tree, `leaf_side` among them, are metres times
     /// `wavenumber`.
     pub fn new(positions_m: &[[f64; 3]], wavenumber: f64, leaf_side: f64) -> Self {
+        Self::with_mirrors(positions_m, wavenumber, leaf_side, 0)
+    }
+
+    /// The same, for points that lie in front of so many mirrors.
+    pub fn with_mirrors(
+        positions_m: &[[f64; 3]],
+        wavenumber: f64,
+        leaf_side: f64,
+        mirrors: usize,
+    ) -> Self {
         let positions = Vec::from_iter(
             positions_m
                 .iter()
                 .map(|&position| Vec3::from(position) * wavenumber),
         );
-        let low = positions
+        let mut low = positions
             .iter()
             .fold(Vec3::repeat(f64::INFINITY), |low, position| {
                 low.inf(position)
@@ -90,9 +117,11 @@ impl Octree {
         let high = positions
             .iter()
             .fold(low, |high, position| high.sup(position));
+        (0..mirrors).for_each(|axis| low[axis] = 0.0);
         let side = leaf_side.max((high - low).max() / 2_f64.powi(MOST_LEVELS as i32 - 1));
         let counts = ((high - low) / side).map(|count| count.floor() + 1.0);
-        let origin = (low + high - counts * side) / 2.0;
+        let mut origin = (low + high - counts * side) / 2.0;
+        (0..mirrors).for_each(|axis| origin[axis] = 0.0);
         let cell = |index: usize| -> Cell {
             ((positions[index] - origin) / side)
                 .map(|place| (place as i64).clamp(0, 1 << MOST_LEVELS))
@@ -116,7 +145,7 @@ impl Octree {
         by_key.par_sort_unstable();
         let morton_order = Vec::from_iter(by_key.into_iter().map(|(_, index)| index));
         let leaves = Level::new(side, morton_order.iter().map(|&index| cell(index)));
-        Self::over(leaves, morton_order, origin)
+        Self::over(leaves, morton_order, origin, mirrors)
     }
 
     /// The octree of just the unknowns at these ascending places in the Morton order, with the same
@@ -129,12 +158,15 @@ impl Octree {
             Level::new(leaves.side, places.map(cell)),
             order,
             self.origin,
+            self.mirrors,
         )
     }
 
-    fn over(leaves: Level, morton_order: Vec<usize>, origin: Vec3) -> Self {
+    fn over(leaves: Level, morton_order: Vec<usize>, origin: Vec3, mirrors: usize) -> Self {
         let mut levels = vec![leaves];
-        while let Some(level) = levels.last().filter(|level| level.cells.len() > 1) {
+        while let Some(level) = levels.last().filter(|level| {
+            level.cells.len() > 1 || level.cells[0][..mirrors].iter().any(|&place| place > 0)
+        }) {
             levels.push(Level::new(
                 2.0 * level.side,
                 level.cells.iter().map(|cell| cell.map(|place| place / 2)),
@@ -144,6 +176,7 @@ impl Octree {
             morton_order,
             origin,
             levels,
+            mirrors,
         }
     }
 
@@ -163,21 +196,22 @@ impl Octree {
     /// The near and interaction lists of each level, from the leaves up.
     pub fn neighbour_lists(&self) -> Vec<NeighbourLists> {
         let mut all = vec![NeighbourLists {
-            near_list: vec![vec![0]],
+            near_list: vec![Vec::from_iter(0..1 << self.mirrors)],
             interaction_list: vec![Vec::new()],
         }];
         for pair in self.levels.windows(2).rev() {
             let (level, parents) = (&pair[0], &pair[1]);
             let of_children = |(children, parent_near_list): (&Range<usize>, &Vec<u32>)| {
-                let candidates = Vec::from_iter(
-                    parent_near_list
-                        .iter()
-                        .flat_map(|&neighbour| parents.children[neighbour as usize].clone()),
-                );
+                let candidates = Vec::from_iter(parent_near_list.iter().flat_map(|&neighbour| {
+                    let (parent, bits) = parents.original(neighbour as usize);
+                    parents.children[parent]
+                        .clone()
+                        .map(move |child| child + bits * level.cells.len())
+                }));
                 children.clone().map(move |cube| {
                     let touches = |&other: &u32| {
                         level
-                            .step(cube, other as usize)
+                            .step(other as usize, cube)
                             .iter()
                             .all(|step| step.abs() <= 1)
                     };

@@ -36,7 +36,9 @@ pub fn slowness() -> f64 {
         };
         let least_s = (0..TRIALS).map(trial).fold(f64::INFINITY, f64::min);
         let reference_s = 8.0 * ORDER.pow(3) as f64 / FLOPS_PER_S;
-        (least_s / reference_s).clamp(LIKELY_RATIOS[0], LIKELY_RATIOS[1])
+        let ratio = (least_s / reference_s).clamp(LIKELY_RATIOS[0], LIKELY_RATIOS[1]);
+        // Memory bounds much of a job, so it gains far less from faster arithmetic than a product does.
+        ratio.max(ratio.cbrt().min(1.0))
     });
     *RATIO
 }

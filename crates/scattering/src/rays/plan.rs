@@ -236,6 +236,7 @@ impl Forecast {
             + echo_bytes;
         Ok(Self {
             plan: Plan {
+                symmetry_planes: 0,
                 engine: Engine::Rays(settings),
                 unknowns: 0,
                 dimension: Dimension::Three,

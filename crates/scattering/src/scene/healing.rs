@@ -1,10 +1,10 @@
 //! The surface that a problem's upload is healed to, and what the problem is told of that.
 
 use std::any::Any;
-use std::sync::{Arc, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use nalgebra::Rotation3;
-use scatterd_mesh::{Cells, Facts, Forecast, Gaps, Healed, Interior, Note, Surface};
+use scatterd_mesh::{Cells, Facts, Forecast, Gaps, Healed, Interior, Mirrors, Note, Surface};
 
 use super::materials::transparent_groups;
 use super::medium::LIGHT_SPEED;
@@ -84,6 +84,8 @@ pub struct Healing {
     forecast: OnceLock<Forecast>,
     cells: OnceLock<Cells>,
     faceting: OnceLock<(f64, f64)>,
+    /// The last that were asked for, with their tolerance and the triangles' kinds.
+    mirrors: Mutex<Option<(f64, Vec<usize>, Mirrors)>>,
 }
 
 impl Healing {
@@ -128,6 +130,7 @@ impl Healing {
             forecast: OnceLock::new(),
             cells: OnceLock::new(),
             faceting: OnceLock::new(),
+            mirrors: Mutex::default(),
         };
         if order.is_prepared {
             return Ok(healing);
@@ -195,6 +198,19 @@ impl Healing {
 
     pub fn cells(&self) -> &Cells {
         self.cells.get_or_init(|| self.surface.cells())
+    }
+
+    /// Its planes of symmetry. `kinds` tells its triangles' materials apart, unless it is empty.
+    pub fn mirrors(&self, tolerance_m: f64, kinds: Vec<usize>) -> Mirrors {
+        let mut last = self.mirrors.lock().unwrap_or_else(PoisonError::into_inner);
+        last.take_if(|own| own.0 != tolerance_m || own.1 != kinds);
+        let find = || {
+            let mirrors = self
+                .surface
+                .mirrors(tolerance_m, &|own| kinds.get(own).copied().unwrap_or(0));
+            (tolerance_m, kinds, mirrors)
+        };
+        last.get_or_insert_with(find).2.clone()
     }
 
     /// Warns of facets that may cost more than 0.3 dB against the smooth body. Facets that turn by the angle b

@@ -21,6 +21,7 @@ mod solids;
 mod stack;
 mod strip;
 mod summary;
+mod symmetry;
 mod wave;
 
 pub use condition::Condition;
@@ -38,4 +39,5 @@ pub use sizes::{DEFAULT_DENSITY, LEAST_MEAN_EDGES, max_contour_frequency_hz, max
 pub use stack::ThinWall;
 pub use strip::{STRIP_TOLERANCE, is_even_strip};
 pub use summary::MeshSummary;
+pub use symmetry::MirrorPlane;
 pub use wave::Frame;

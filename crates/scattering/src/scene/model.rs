@@ -9,6 +9,7 @@ use super::recipe::{Recipe, geometry_error};
 use super::regions::Scene;
 use super::sizes::Sizes;
 use super::summary::MeshSummary;
+use super::symmetry::MirrorPlane;
 use crate::numerics::Vec3;
 use crate::{Error, Problem};
 
@@ -27,6 +28,7 @@ pub struct Model {
     /// wherever the body is.
     pub centre: Vec3,
     pub geometry: Geometry,
+    pub mirrors: Vec<MirrorPlane>,
 }
 
 impl Model {
@@ -45,7 +47,7 @@ impl Model {
         let unplaced = recipe.measured(unplaced);
         let (scale, rotate_deg) = (problem.scale, problem.rotate_deg);
         let as_conductor = || recipe.summary(&Sizes::of(&unplaced), None);
-        let (mut summary, geometry) = match &unplaced {
+        let (mut summary, mut geometry) = match &unplaced {
             Mesh::Surface(surface) if recipe.materials.is_pec() => {
                 let surface = surface.transformed(scale, rotate_deg);
                 let scene = Scene::of_conductor(&surface);
@@ -73,7 +75,16 @@ impl Model {
         let centre = (low + vertices.iter().fold(low, |high, vertex| high.sup(vertex))) / 2.0;
         let distances = vertices.iter().map(|vertex| (vertex - centre).norm());
         summary.radius_m = distances.fold(0.0, f64::max);
+        let mirrors = match &mut geometry {
+            Geometry::Surface(surface, _) => MirrorPlane::all(
+                surface,
+                &recipe.mirrors().transformed(scale, rotate_deg),
+                centre,
+            ),
+            Geometry::Contour(_) => Vec::new(),
+        };
         Ok(Self {
+            mirrors,
             summary,
             centre,
             geometry,

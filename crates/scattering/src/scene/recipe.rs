@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use scatterd_mesh::{Contour, Grading, Mesh, Shape, Surface};
+use scatterd_mesh::{Contour, Grading, Mesh, Mirrors, Shape, Surface};
 
 use super::healing::Healing;
 use super::materials::Materials;
@@ -13,6 +13,7 @@ use super::regions::{Interface, Scene};
 use super::sample::{Subdivision, UnknownSample};
 use super::sizes::{DEFAULT_DENSITY, Sizes};
 use super::summary::MeshSummary;
+use super::symmetry;
 use crate::contract::problem::Resolution;
 use crate::{Body, Dimension, Error, Polarization, Problem, Warning};
 
@@ -123,10 +124,13 @@ impl<'a> Recipe<'a> {
         // A body that needs a new mesh anyway gets the one that is the quickest to solve.
         let by_default = (may_curve && problem.is_automatic() && (is_coarse || is_changed))
             .then_some(Resolution::DEFAULT_DB);
-        let resolution = problem.resolution.or(problem
-            .accuracy_db
-            .or(by_default)
-            .map(|own| Resolution::new(own, may_curve)));
+        let resolution = problem
+            .resolution
+            .or(problem.accuracy_db.or(by_default).map(|own| {
+                Resolution::new(own, may_curve).for_size(
+                    given.as_ref().map_or(0.0, |own| own.diagonal_m) * unscaled_hz / LIGHT_SPEED,
+                )
+            }));
         let edge_m = resolution.map_or(edge_m, |own| {
             (LIGHT_SPEED / unscaled_hz / own.density).min(own.most_edge_m / problem.scale)
         });
@@ -182,6 +186,33 @@ impl<'a> Recipe<'a> {
         self.resolution.map_or(1.0, |own| own.closeness)
     }
 
+    /// The planes that the mesh is to have, before it is placed. A curved mesh is made symmetric, and a flat one has to be so.
+    pub(super) fn mirrors(&self) -> Mirrors {
+        let problem = self.problem;
+        match (&problem.body, &self.healing, &self.given) {
+            _ if !problem.symmetry || !self.may_curve => Mirrors::default(),
+            (Body::Shape(shape), ..)
+                if self.is_curved() || matches!(shape, Shape::Sphere { .. }) =>
+            {
+                shape.mirrors()
+            }
+            (_, Some(healing), Some(given))
+                if self.is_curved() || self.treatment == Treatment::Keep =>
+            {
+                let accuracy_db = f64::from(self.is_curved())
+                    * problem.accuracy_db.unwrap_or(Resolution::DEFAULT_DB);
+                let wavelength_m =
+                    LIGHT_SPEED / problem.highest_hz() / problem.scale / self.fineness(true);
+                let kinds = self.scene.as_ref().map(symmetry::kinds);
+                healing.mirrors(
+                    symmetry::tolerance_m(accuracy_db, wavelength_m, given.diagonal_m),
+                    kinds.unwrap_or_default(),
+                )
+            }
+            _ => Mirrors::default(),
+        }
+    }
+
     /// Whether the mesh follows from an accuracy. Each study then makes its own.
     pub fn has_resolution(&self) -> bool {
         self.resolution.is_some()
@@ -218,7 +249,7 @@ impl<'a> Recipe<'a> {
         let mut sizes = match &self.problem.body {
             Body::Shape(shape) if self.is_curved() => Sizes::from(
                 &shape
-                    .estimate_curved(edge_m, self.closeness())
+                    .estimate_curved(edge_m, self.closeness(), &self.mirrors())
                     .map_err(geometry_error)?,
             ),
             Body::Surface(surface) if self.is_curved() => Sizes::from(
@@ -304,7 +335,12 @@ impl<'a> Recipe<'a> {
                 .resolution
                 .and_then(|_| self.grading(Sizes::of(&mesh).diagonal_m))
             {
-                Some(grading) => mesh.graded(grading),
+                Some(grading) => match mesh.graded(grading) {
+                    Mesh::Surface(own) if self.is_curved() => {
+                        Mesh::Surface(own.mirrored(&self.mirrors()))
+                    }
+                    own => own,
+                },
                 None => mesh,
             },
         )
@@ -315,7 +351,7 @@ impl<'a> Recipe<'a> {
         Ok(match &self.problem.body {
             Body::Shape(shape) if self.is_curved() => Mesh::Surface(
                 shape
-                    .curved(edge_m, self.closeness())
+                    .curved(edge_m, self.closeness(), &self.mirrors())
                     .map_err(geometry_error)?,
             ),
             Body::Shape(shape) => Mesh::Surface(shape.mesh(edge_m).map_err(geometry_error)?),
@@ -326,7 +362,9 @@ impl<'a> Recipe<'a> {
                 let surface = &self.healing(surface)?.surface;
                 Mesh::Surface(match (self.treatment, self.composition()) {
                     (Treatment::Keep, _) => Surface::clone(surface),
-                    (_, None) if self.is_curved() => surface.curved(&[edge_m], self.closeness()),
+                    (_, None) if self.is_curved() => {
+                        surface.curved(&[edge_m], self.closeness(), &self.mirrors())
+                    }
                     (Treatment::Mesh, None) => surface.remeshed(edge_m),
                     (Treatment::Refine, None) => surface.refined(edge_m),
                     (treatment, Some(own)) => {
@@ -334,7 +372,7 @@ impl<'a> Recipe<'a> {
                             own.of_triangles(surface.triangles().len(), self.names_its_density());
                         let edges_m = Vec::from_iter(fineness.map(|own| self.edge_m / own));
                         match self.is_curved() {
-                            true => surface.curved(&edges_m, self.closeness()),
+                            true => surface.curved(&edges_m, self.closeness(), &self.mirrors()),
                             false => {
                                 surface.remeshed_unevenly(&edges_m, treatment == Treatment::Refine)
                             }
@@ -443,6 +481,13 @@ impl<'a> Recipe<'a> {
                 ..own
             }),
             may_curve: self.may_curve,
+            mirrors: Vec::from_iter(
+                self.mirrors()
+                    .transformed(scale, self.problem.rotate_deg)
+                    .normals
+                    .into_iter()
+                    .map(Into::into),
+            ),
             mix: census.map_or(Mix::default(), |own| own.mix),
             sample: Arc::new(UnknownSample::new(
                 self.problem,

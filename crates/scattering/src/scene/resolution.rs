@@ -8,6 +8,8 @@ const DENSITIES: [[f64; 2]; 3] = [[10.0, 8.5], [2.35, 2.2], [1.3, 1.6]];
 const THIRD_ORDER_DB: f64 = 0.008;
 /// Curves are at first followed at most so many times as closely as for the default accuracy.
 const MOST_CLOSENESS: f64 = 2.0;
+/// They are followed more closely on a body of more wavelengths across.
+const LARGE_BODY: f64 = 14.0;
 /// About the error in dB that rims cause without grading.
 const UNGRADED_DB: f64 = 2.0;
 /// The relative error of the operator and the solver, for each dB.
@@ -34,6 +36,14 @@ impl Resolution {
             most_edge_m: f64::INFINITY,
             grading: accuracy_db / UNGRADED_DB,
             tolerance: TOLERANCE * accuracy_db,
+        }
+    }
+
+    /// The same for an upload of so many wavelengths across. Gaps all over a large body add up against its weak echoes.
+    pub(crate) fn for_size(self, wavelengths: f64) -> Self {
+        Self {
+            closeness: self.closeness * (wavelengths / LARGE_BODY).clamp(1.0, 10.0).powf(0.15),
+            ..self
         }
     }
 

@@ -6,6 +6,7 @@ use super::mix::Mix;
 use super::sample::UnknownSample;
 use super::sheet::Sheet;
 use crate::contract::problem::Resolution;
+use crate::numerics::Vec3;
 use crate::{Dimension, Problem, Warning};
 
 /// The counts and sizes of a mesh, scaled as the problem says.
@@ -34,6 +35,8 @@ pub struct MeshSummary {
     pub resolution: Option<Resolution>,
     /// Whether the body can have curved elements of a higher order.
     pub may_curve: bool,
+    /// The normals of the mesh's mirror planes.
+    pub mirrors: Vec<Vec3>,
     pub sample: Arc<UnknownSample>,
     /// What is doubtful about the mesh and its materials.
     pub warnings: Vec<Warning>,

@@ -1,7 +1,7 @@
 //! The compressed operators against the dense one.
 
-use scatterd_mesh::Shape;
-use scatterd_scattering::{Choice, Precision, Problem};
+use scatterd_mesh::{Shape, Surface};
+use scatterd_scattering::{Body, Choice, Precision, Problem};
 
 use crate::bodies::*;
 
@@ -155,5 +155,42 @@ fn in_the_plane_every_fast_operator_agrees_with_the_dense_one() {
             below((equation, operator), gap(&amplitudes(&fast), &dense), 2e-3);
             below("energy", fast.checks.energy_balance, 1e-2);
         }
+    }
+}
+
+#[test]
+fn a_lean_near_field_keeps_its_digits_beside_a_few_long_edges() {
+    let fine = (
+        Shape::Box {
+            size_m: [2.0, 0.4, 0.4],
+        },
+        [0.0; 3],
+    );
+    let Body::Surface(rod) = assembly(0.08, &[fine]) else {
+        unreachable!()
+    };
+    let corners = vec![
+        [0.0, 0.5, 0.0],
+        [0.4, 0.5, 0.0],
+        [0.4, 0.9, 0.1],
+        [0.0, 0.9, 0.1],
+    ];
+    let flap = Surface::new(corners, vec![[0, 1, 2], [0, 2, 3]]).unwrap();
+    let problem = Problem::new(
+        from_groups(&[("rod", &rod), ("flap", &flap)]),
+        vec![ONE_METRE_HZ],
+        long_body().observation,
+    );
+    for solver in ["gmres", "gradient"] {
+        let [dense, lean] = [
+            Choice::new("dense"),
+            Choice::new("mlfma").with("near_field", "lean"),
+        ]
+        .map(|operator| {
+            let mut own = using(problem.clone(), ["cfie", "auto", solver]);
+            (own.remesh, own.operator) = (false, Some(operator));
+            solve(&own)
+        });
+        below(solver, gap(&amplitudes(&lean), &amplitudes(&dense)), 2e-3);
     }
 }

@@ -100,7 +100,19 @@ fn a_mesh_that_may_not_change_is_kept_and_its_gap_is_told() {
     let mut problem = from_above(halves(5e-4));
     problem.remesh = false;
     let study = Study::new(problem.clone(), resources()).unwrap();
-    assert!(matches!(&problem.body, Body::Surface(given) if study.surface() == Some(given)));
+    let (Body::Surface(given), Some(solved)) = (&problem.body, study.surface()) else {
+        panic!("both are surfaces");
+    };
+    // Symmetry takes out the rounding of the file's single precision.
+    let pairs = given
+        .vertices()
+        .as_flattened()
+        .iter()
+        .zip(solved.vertices().as_flattened());
+    assert!(
+        given.triangles() == solved.triangles()
+            && pairs.into_iter().all(|(a, b)| (a - b).abs() < 3e-8)
+    );
     assert_eq!(told(study.plan()), ["narrow_gap"]);
 }
 

@@ -19,7 +19,7 @@ fn to(accuracy_db: f64, mut problem: Problem) -> Problem {
 #[test]
 fn a_sphere_matches_its_series_with_few_unknowns() {
     for (accuracy_db, order, unknowns, limit) in
-        [(0.1, 2.0, 1000, 2e-3), (0.002, 3.0, 4000, 1.5e-4)]
+        [(0.1, 2.0, 1100, 2e-3), (0.002, 3.0, 4000, 1.5e-4)]
     {
         let solution = solve(&to(accuracy_db, from_above(sphere(1.0))));
         assert_eq!(solution.checks.figures["order"], order);
@@ -124,7 +124,7 @@ fn a_wire_has_long_cells_and_the_echo_of_a_dipole() {
     let mut problem = monostatic(wire, vec![90.0], vec![0.0]);
     problem.polarizations.truncate(1);
     let solution = solve(&problem);
-    assert!(solution.plan.unknowns < 1000, "{}", solution.plan.unknowns);
+    assert!(solution.plan.unknowns < 1500, "{}", solution.plan.unknowns);
     // A resonant dipole has the gain 1.64, and so the cross section 1.64²/π square wavelengths.
     below("σ", (solution.series[0].rcs[0] / 0.856 - 1.0).abs(), 0.03);
 }

@@ -22,3 +22,4 @@ mod solvers;
 mod sphere;
 mod strips;
 mod sweeps;
+mod symmetry;

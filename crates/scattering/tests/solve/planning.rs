@@ -93,10 +93,11 @@ fn a_coarse_mesh_is_refined_or_warned_of() {
 #[test]
 fn large_bodies_get_the_fast_method_that_suits_them() {
     let sweep = monostatic(plate(8.0, 8.0), vec![60.0], steps(0.0, 0.5, 361));
-    for (problem, expected) in [
+    for (mut problem, expected) in [
         (from_above(sphere(6.0)), ["cfie", "mlfma", "gmres"]),
         (sweep, ["efie", "hmatrix", "lu"]),
     ] {
+        problem.symmetry = false;
         let plan = estimate(&problem, resources()).unwrap();
         assert_eq!(
             [plan.formulation.name, plan.operator.name, plan.solver.name],
@@ -133,6 +134,7 @@ fn an_iteration_that_cannot_converge_gives_way_to_a_factorisation() {
     problem.elements_per_wavelength = Some(8.5);
     problem.precision = Some(Precision::Single);
     problem.solver = Some(Choice::new("auto").with("tolerance", 1e-9));
+    problem.symmetry = false;
     assert_eq!(
         estimate(&problem, resources()).unwrap().solver.name,
         "gmres"

@@ -1,7 +1,7 @@
 //! Curving the finished triangles onto the original surface.
 
 use super::Remesher;
-use crate::bend::{Bend, TrueSurface, fitted};
+use crate::bend::{Bend, GAP_ROUNDS, MOST_GROWTH, TrueSurface, fitted, too_far};
 use crate::geometry::{Vector, longest_side};
 use crate::remesh::editable_mesh::Triangle;
 
@@ -21,18 +21,42 @@ impl TrueSurface for Truth<'_> {
 }
 
 impl Remesher<'_> {
+    /// Cuts the triangles that their bends leave too far from the original.
+    pub fn close_gaps(&mut self, closeness: f64) {
+        let most = MOST_GROWTH * self.mesh.triangle_count() as f64;
+        for _ in 0..GAP_ROUNDS {
+            let (vertices, triangles, bends) = self.bent();
+            let (far, count) = (
+                too_far(&vertices, &triangles, &bends, self.edge, closeness),
+                triangles.len(),
+            );
+            for [a, b] in far {
+                if self.mesh.on_edge(a, b).next().is_some()
+                    && (self.mesh.triangle_count() as f64) < most
+                {
+                    self.split_edge(a, b);
+                }
+            }
+            if self.mesh.triangle_count() == count {
+                break;
+            }
+        }
+    }
+
     /// The bend of each triangle of [`into_surface`](Self::into_surface).
     pub fn bends(&self) -> Vec<Bend> {
+        self.bent().2
+    }
+
+    fn bent(&self) -> (Vec<[f64; 3]>, Vec<[u32; 3]>, Vec<Bend>) {
         let vertices = Vec::from_iter(
             self.mesh
                 .vertices()
                 .map(|own| self.mesh[own].position.into()),
         );
         let all = Vec::from_iter(self.mesh.triangles());
-        fitted(
-            &vertices,
-            &Vec::from_iter(all.iter().map(|own| own.vertices)),
-            &Truth(self, &all),
-        )
+        let triangles = Vec::from_iter(all.iter().map(|own| own.vertices));
+        let bends = fitted(&vertices, &triangles, &Truth(self, &all));
+        (vertices, triangles, bends)
     }
 }

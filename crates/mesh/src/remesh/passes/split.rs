@@ -1,6 +1,7 @@
 //! Edge split, which halves long edges.
 
 use super::{DETAIL, MOST_REPEATS, Remesher};
+use crate::geometry::Vector;
 use crate::remesh::features::Role;
 
 impl Remesher<'_> {
@@ -17,7 +18,20 @@ impl Remesher<'_> {
         }
     }
 
-    fn split_edge(&mut self, a: u32, b: u32) {
+    /// Halves the edges between two feature vertices that are no features themselves, and that `picks` by their ends.
+    pub fn split_within_faces(&mut self, picks: &dyn Fn(Vector, Vector) -> bool) {
+        for (_, a, b) in self.mesh.edges(|_| true) {
+            let ends = [&self.mesh[a], &self.mesh[b]];
+            if ends.iter().all(|own| own.role != Role::Free)
+                && self.mesh.span(a, b).is_none()
+                && picks(ends[0].position, ends[1].position)
+            {
+                self.split_edge(a, b);
+            }
+        }
+    }
+
+    pub(super) fn split_edge(&mut self, a: u32, b: u32) {
         let mesh = &self.mesh;
         let (middle, span) = ((mesh[a].position + mesh[b].position) / 2.0, mesh.span(a, b));
         let on_original = match span {

@@ -88,6 +88,8 @@ impl<T: Vectorised> Equations<'_, T> {
                 weights,
                 operators: operators.for_weights(weights),
                 index,
+                symmetry: self.media.symmetry,
+                is_single: size_of::<T>() == size_of::<f32>() && self.scene.is_pec,
                 order: (self.media.is_symmetric).then_some(if self.scene.is_pec {
                     by_size
                 } else {

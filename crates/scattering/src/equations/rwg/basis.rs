@@ -8,9 +8,10 @@ use scatterd_linalg::cluster::ClusterTree;
 use scatterd_mesh::{Side, Surface};
 
 use super::junctions::{Wedge, normal_loops, unknowns_of_edge};
+use super::symmetry::Symmetry;
 use crate::equations::formulation::{CURRENTS, Current};
 use crate::numerics::Vec3;
-use crate::scene::{EXTERIOR, Scene};
+use crate::scene::{EXTERIOR, MirrorPlane, Scene};
 
 /// A current that flows out of one triangle, over an edge and into another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -165,6 +166,15 @@ impl CurrentMap {
             sign: 1,
         });
         listed.iter().copied().chain(plain)
+    }
+
+    pub fn symmetry(&self, planes: &[MirrorPlane], scene: &Scene) -> Option<Symmetry> {
+        let driven = |(region, side, sign): (usize, Side, f64)| {
+            (side.triangle, side.opposite.into(), region, sign)
+        };
+        Symmetry::new(planes, scene, &self.positions, |own| {
+            (self.current(own), self.halves(own).map(driven))
+        })
     }
 
     /// The half functions of an unknown, each with its region and its sign.

@@ -5,6 +5,7 @@ use scatterd_linalg::Real;
 
 use super::junctions::{Trace, trace};
 use super::local::{Face, Half, LocalMatrix, Masses, Response};
+use super::symmetry::Symmetry;
 use crate::equations::formulation::{Current, Weights, equation_factors};
 use crate::multipole::{Member, Radiators};
 use crate::scene::{Bulk, Condition, EXTERIOR, Scene};
@@ -40,6 +41,8 @@ pub struct Media<'a> {
     /// Whether each triangle leaves out the terms in n ×. It may be empty.
     is_plain: Vec<bool>,
     pub is_symmetric: bool,
+    /// If it is given, the entries of mirrored pairs of triangles agree to rounding.
+    pub symmetry: Option<&'a Symmetry>,
     /// Whether a sheet joins the currents of two regions.
     pub has_sheet_between: bool,
 }
@@ -70,6 +73,7 @@ impl<'a> Media<'a> {
             responses: Vec::from_iter(interfaces.map(|own| Response::new(own, &media, wavenumber))),
             is_plain,
             is_symmetric: alpha == 1.0,
+            symmetry: None,
             has_sheet_between: (scene.visible())
                 .any(|own| matches!(own.condition, Condition::Sheet(_)) && !own.is_immersed()),
         };

@@ -10,6 +10,7 @@
 //! - `quadrature` picks the points for each pair of triangles
 //! - `assembly` sums the pairs into the columns of one region, and `parts` sums the regions
 //! - `local` has the terms that materials add on each triangle
+//! - `symmetry` says how mirrors act on the unknowns
 //! - `higher` is the path for curved triangles and higher orders, which shares `media` and `indicators`
 
 mod assembly;
@@ -31,6 +32,7 @@ mod plane_wave;
 mod potentials;
 mod quadrature;
 mod shapes;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 
@@ -51,6 +53,7 @@ use patch::Patch;
 use rayon::prelude::*;
 use scatterd_linalg::{View, ViewMut};
 use scatterd_mesh::Surface;
+pub use symmetry::Symmetry;
 
 use super::discretisation::{Amplitude, Capabilities, Discretisation, LocalFunctions, Projection};
 use super::formulation::Current;

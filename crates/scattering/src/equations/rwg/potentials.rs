@@ -139,7 +139,17 @@ impl SourceTriangle {
                 reach[start] + reach[end],
             );
             let closest = across.mul_add(across, height * height);
-            let gap = (both - length).max(L::splat(isa, self.least * LEAST_DISTANCE));
+            let mut gap = both - length;
+            if L::SINGLE {
+                // The same without its cancellation beside the edge, since R² − s² is the same at both ends.
+                let (behind, ahead) = (
+                    reach[start] + from.abs(),
+                    reach[end] + (from + length).abs(),
+                );
+                gap = from.if_below(zero.scalar, closest / behind, behind)
+                    + zero.scalar.if_below(from + length, closest / ahead, ahead);
+            }
+            let gap = gap.max(L::splat(isa, self.least * LEAST_DISTANCE));
             let k_inverse = ln((both + length) / gap);
             let k_first = closest.mul_add(k_inverse, ends[1] - ends[0]) * half;
             let four_k_third = (closest * k_first).mul_add(

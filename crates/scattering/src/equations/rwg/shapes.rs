@@ -20,6 +20,13 @@ use std::sync::LazyLock;
 pub const MOST_ORDER: usize = 3;
 /// The number of the functions up to each order.
 pub const COUNTS: [usize; MOST_ORDER + 1] = [0, 3, 8, 15];
+/// The function that each becomes when the corners 1 and 2 are swapped, and its sign.
+#[rustfmt::skip]
+pub const MIRRORED: [(usize, f64); COUNTS[MOST_ORDER]] = [
+    (0, 1.0), (2, 1.0), (1, 1.0),
+    (3, -1.0), (5, -1.0), (4, -1.0), (6, 1.0), (7, -1.0),
+    (8, 1.0), (10, 1.0), (9, 1.0), (11, 1.0), (13, 1.0), (12, 1.0), (14, -1.0),
+];
 /// The highest degree of a current on a quadratic triangle, and the monomials up to it.
 pub const DEGREE: usize = MOST_ORDER + 1;
 pub const MONOMIALS: usize = monomials(DEGREE);

@@ -349,6 +349,8 @@ fn near_pairs_hold_on_thin_bodies_sharp_edges_and_slivers() {
             let plain = plain_block(&pair[0], &pair[1], false, index);
             let error = |alpha: f64, coupling: usize, entry: fn(&Plain) -> Complex64| {
                 let near = NearPairs {
+                    is_single: false,
+                    symmetry: None,
                     instructions: InstructionSet::best(),
                     elements: &pair,
                     weights: &Weights::new(alpha, 1.0 - alpha, 1.0),

@@ -16,14 +16,14 @@ use crate::{Dimension, Observation, Problem, Series};
 const LEAST_GAIN: usize = 2;
 /// An axis that needs more nodes than this is solved at every angle.
 const MOST_NODES: usize = 4000;
-/// With fewer directions than this, compressing the right-hand sides is enough.
-const FEW_DIRECTIONS: usize = 1000;
+/// With fewer directions than this, compressing the right-hand sides is enough: for a mesh that is kept, and for any other.
+const FEW_DIRECTIONS: [usize; 2] = [1000, 100];
 
 /// The directions to solve instead of the problem's, if they are far fewer. `size` is the body's
 /// radius in radians.
 pub fn nodes_to_solve(problem: &Problem, size: f64) -> Option<Observation> {
     let wanted = &problem.observation;
-    if problem.currents || wanted.incidences() < FEW_DIRECTIONS {
+    if problem.currents || wanted.incidences() < FEW_DIRECTIONS[usize::from(problem.remesh)] {
         return None;
     }
     let [theta_deg, phi_deg] = [&wanted.theta_deg, &wanted.phi_deg]

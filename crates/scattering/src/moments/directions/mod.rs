@@ -4,5 +4,5 @@ mod batches;
 pub mod interpolation;
 mod power_rule;
 
-pub use batches::batch_size;
+pub use batches::{batch_size, keeps_solvers};
 pub use power_rule::{power_directions, power_rule};

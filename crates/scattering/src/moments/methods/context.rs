@@ -35,6 +35,8 @@ pub struct BuildContext<'a> {
     pub progress: Progress<'a>,
     /// Where the wave comes from, unless there are many.
     pub lit_from: Option<[f64; 3]>,
+    /// Where each unknown of the operator is. On a symmetric body it has one for each orbit.
+    pub positions: &'a [[f64; 3]],
     /// What the planner costed. Its wavenumbers are those of the whole sweep.
     pub work: &'a Workload,
     /// The wavenumber of this frequency.

@@ -7,9 +7,11 @@ use std::panic::RefUnwindSafe;
 
 use scatterd_linalg::operator::Operator;
 use scatterd_linalg::solver::Solver;
+use scatterd_linalg::symmetry::Folding;
 
 use super::context::BuildContext;
 use super::workload::{Cost, MatrixProperties, OperatorCost, Workload};
+use crate::equations::rwg::Symmetry;
 use crate::equations::{Discretisation, LazyBasis, Unfit};
 use crate::numerics::simd::Vectorised;
 use crate::scene::{MeshSummary, Model};
@@ -71,6 +73,8 @@ pub struct AssemblyContext<'a> {
     pub model: &'a Model,
     pub basis: &'a LazyBasis,
     pub wavenumber: f64,
+    /// The mirrors that the system is to be split by.
+    pub symmetry: Option<&'a Symmetry>,
     /// Which system of a 2-D body is meant. A 3-D one serves both polarisations.
     pub polarization: Polarization,
 }
@@ -94,6 +98,11 @@ pub trait OperatorMethod: Described + BuildOperator<f32> + BuildOperator<f64> {
 
     fn cost(&self, choice: &Choice, work: &Workload) -> Result<OperatorCost, Unfit>;
 
+    /// Whether it can hold a symmetric body's matrix as one for each character.
+    fn splits(&self) -> bool {
+        false
+    }
+
     /// Whether it can hold the matrix of finite differences.
     fn holds_differences(&self) -> bool {
         false
@@ -115,6 +124,15 @@ pub trait OperatorMethod: Described + BuildOperator<f32> + BuildOperator<f64> {
     }
 }
 
+pub type Operators<'a, T> = Vec<Box<dyn Operator<T> + 'a>>;
+
+pub fn boxed<'a, T: scatterd_linalg::Real>(all: Vec<impl Operator<T> + 'a>) -> Operators<'a, T> {
+    Vec::from_iter(
+        all.into_iter()
+            .map(|own| Box::new(own) as Box<dyn Operator<T>>),
+    )
+}
+
 pub trait BuildOperator<T> {
     fn build<'a>(
         &self,
@@ -122,6 +140,17 @@ pub trait BuildOperator<T> {
         system: &'a dyn Discretisation<T>,
         context: &BuildContext,
     ) -> Result<Box<dyn Operator<T> + 'a>, Unfit>;
+
+    /// One operator for each character of a symmetric body, if it [`splits`](OperatorMethod::splits).
+    fn build_characters<'a>(
+        &self,
+        _: &Choice,
+        _: &'a dyn Discretisation<T>,
+        _: (&Symmetry, &'a Folding<T>),
+        _: &BuildContext,
+    ) -> Result<Operators<'a, T>, Unfit> {
+        Err("takes no symmetry")
+    }
 }
 
 /// How a solver comes to its solution.
@@ -141,6 +170,11 @@ pub trait SolverMethod: Described + BuildSolver<f32> + BuildSolver<f64> {
     /// Whether `auto` may take it wherever its cost is the least. An iteration then needs the
     /// parameters `tolerance` and `max_iterations`, which the planner sets.
     fn is_automatic(&self) -> bool;
+
+    /// What `auto` adds to its parameters for the problem's number of excitations.
+    fn for_many(&self, choice: Choice, _: &Problem) -> Choice {
+        choice
+    }
 
     /// The choice, with the parameters that depend on the workload filled in.
     fn settle(&self, choice: Choice, _: &Workload) -> Choice {

@@ -79,7 +79,11 @@ pub struct Workload {
     /// The wavenumber at the highest frequency, and at the lowest.
     pub wavenumber: f64,
     pub lowest_wavenumber: f64,
+    /// The size of one character's matrix, and the number of the characters, which is one without symmetry.
     pub unknowns: f64,
+    pub images: f64,
+    /// The characters that the waves drive.
+    pub driven: f64,
     pub matrix: MatrixProperties,
     /// The size of a complex number.
     pub entry_bytes: f64,
@@ -90,6 +94,8 @@ pub struct Workload {
     pub flops_per_s: f64,
     pub bytes_per_s: f64,
     pub threads: f64,
+    /// The most memory that the solve may take.
+    pub memory_bytes: f64,
 }
 
 impl Workload {

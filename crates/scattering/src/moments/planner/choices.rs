@@ -5,11 +5,16 @@ use crate::contract::catalogue::AUTO;
 use crate::moments::methods::{
     FormulationMethod, OperatorMethod, Registered, Selected, Situation, SolverMethod, methods,
 };
-use crate::{Choice, Error, Method, Role};
+use crate::{Choice, Dimension, Error, Method, Role};
 
 /// The residual at which an iteration that `auto` took stops, which is about a compressed operator's
-/// own error.
-const AUTOMATIC_TOLERANCE: f64 = 5e-4;
+/// own error. The second is for a closed conductor under one wave, whose mesh errs thirty times as much.
+const AUTOMATIC_TOLERANCE: [f64; 2] = [5e-4, 1.5e-3];
+
+/// The residual that a factorisation which `auto` took may leave, and that over an iteration's for an accuracy. Its
+/// residual is like noise, and moves a far field less.
+const DIRECT_TOLERANCE: f64 = 5e-3;
+const DIRECT_SLACK: f64 = 5.0;
 
 /// The public descriptions of a role's methods, `auto` first.
 pub(super) fn of_role(role: Role) -> impl Iterator<Item = &'static Method> {
@@ -82,14 +87,20 @@ impl Planner<'_> {
                 .for_tolerance(defaults, self.summary.tolerance())
                 .filter(|_| method.is_automatic())
         });
-        let tolerance =
-            || precision::tolerance(self, AUTOMATIC_TOLERANCE).min(self.summary.tolerance());
+        let is_bistatic = self.problem.observation.incidence.is_some()
+            && self.summary.dimension == Dimension::Three;
+        let usual = AUTOMATIC_TOLERANCE
+            [usize::from(is_bistatic && self.summary.closed && self.summary.is_pec())];
+        let tolerance = || precision::tolerance(self, usual).min(self.summary.tolerance());
         let solvers = self
             .chosen::<dyn SolverMethod>()?
             .options(|method, defaults| {
                 method.is_automatic().then(|| match method.is_direct() {
-                    true => defaults,
-                    false => defaults.with("tolerance", tolerance()),
+                    true => defaults.with(
+                        "tolerance",
+                        DIRECT_TOLERANCE.min(DIRECT_SLACK * self.summary.tolerance()),
+                    ),
+                    false => method.for_many(defaults.with("tolerance", tolerance()), self.problem),
                 })
             });
         let formulations = self.chosen::<dyn FormulationMethod>()?;

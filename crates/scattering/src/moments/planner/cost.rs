@@ -1,12 +1,13 @@
 //! The memory and time of one combination of methods.
 
 use super::{Combination, Planner, precision};
-use crate::moments::directions::{batch_size, interpolation, power_directions};
+use crate::equations::RECEIVED;
+use crate::moments::directions::{batch_size, interpolation, keeps_solvers, power_directions};
 use crate::moments::methods::{LatticeShape, MatrixProperties, Selected, Workload, stopping};
 use crate::moments::scheme::{Methods, Scheme, Shares};
 use crate::multipole::BREAK_EVEN_DIRECTIONS;
-use crate::numerics::pace;
-use crate::scene::{MeshSummary, wavenumber};
+use crate::numerics::{Vec3, pace};
+use crate::scene::{Frame, MeshSummary, wavenumber};
 use crate::{Choice, Dimension, Engine, Error, Observation, Plan, Precision, Role};
 
 /// A process that has solved nothing yet, and what each thread adds in tiles and packing buffers.
@@ -16,6 +17,10 @@ const THREAD_BYTES: f64 = 6e6;
 const ELEMENT_BYTES: f64 = 800.0;
 /// What each element takes under an operator that fills no blocks of the matrix.
 const LATTICE_ELEMENT_BYTES: f64 = 300.0;
+/// What each unknown of a symmetric body takes for each order, in its orbit, its links and its far field.
+const SPLIT_BYTES: f64 = 500.0;
+/// An iteration on fewer unknowns is left whole. Each character's preconditioner would be all but a factorisation.
+const LEAST_SPLIT_ITERATION: u64 = 2000;
 /// One amplitude of a result, and one element's current, until they have been written out as text.
 const AMPLITUDE_BYTES: f64 = 240.0;
 const CURRENT_BYTES: f64 = 290.0;
@@ -40,6 +45,7 @@ fn workload(
     solved: &Observation,
     matrix: MatrixProperties,
     precision: Precision,
+    mirrors: &[Vec3],
 ) -> Workload {
     let Planner {
         problem,
@@ -66,18 +72,38 @@ fn workload(
     let rank = together
         .min((2.0 * seen + 16.0) * (together / cut).ceil())
         .min(2.0 * (size + 5.0).powi(2));
+    // A wave that travels in a mirror and is polarised along or across it is even or odd there.
+    let is_pure = |normal: &&Vec3| {
+        let ends = [0, incidences / 3, incidences / 2, incidences - 1]
+            .map(|own| Frame::new(solved.incident(own)));
+        ends.iter().all(|own| {
+            own.outward.dot(normal).abs() < 1e-9
+                && RECEIVED
+                    .iter()
+                    .any(|&side| own.field(side).dot(normal).abs() < 1e-9)
+        })
+    };
+    let (images, transmitted) = (
+        f64::from(1 << mirrors.len()),
+        problem.systems()[0].len() as f64,
+    );
+    let spread = images / f64::from(1 << mirrors.iter().filter(is_pure).count());
+    let driven = (spread * transmitted).min(images);
     Workload {
+        images,
+        driven,
         summary: MeshSummary::clone(summary),
         wavenumber: wavenumber(problem.highest_hz()),
         lowest_wavenumber: wavenumber(problem.lowest_hz()),
-        unknowns: matrix.unknowns as f64,
+        unknowns: (matrix.unknowns as f64 / images).ceil(),
         matrix,
         entry_bytes,
-        columns: rank * problem.systems()[0].len() as f64,
+        columns: rank * transmitted * spread / driven,
         batches: (incidences as f64 / together).ceil(),
         flops_per_s: pace::FLOPS_PER_S * resources.threads as f64 * 8.0 / entry_bytes,
         bytes_per_s: pace::BYTES_PER_S * (resources.threads as f64).min(8.0),
         threads: resources.threads as f64,
+        memory_bytes: resources.memory_bytes as f64,
     }
 }
 
@@ -152,12 +178,28 @@ pub fn scheme(
     let size = wavenumber(problem.highest_hz()) * summary.radius_m;
     let fewer = interpolation::nodes_to_solve(problem, size);
     let solved = fewer.as_ref().unwrap_or(&problem.observation);
-    let work = workload(planner, solved, matrix, precision);
+    // Methods that iterate or approximate give other numbers on a split system, which a job that pins all does not want.
+    let is_pinned =
+        !problem.remesh && !planner.is_open(Role::Operator) && !planner.is_open(Role::Solver);
+    let is_exact = methods.solver.is_direct() && !methods.operator.approximates();
+    let splits = methods.operator.splits()
+        && methods.solver.is_automatic()
+        && matrix.structure.mesh().is_ok()
+        && (is_exact || !is_pinned)
+        && (methods.solver.is_direct() || matrix.unknowns >= LEAST_SPLIT_ITERATION);
+    let mirrors = if splits { &summary.mirrors[..] } else { &[] };
+    let work = workload(planner, solved, matrix, precision, mirrors);
+    let unknowns = work.matrix.unknowns as f64;
     let holding = (methods.operator.cost(&operator, &work))
         .map_err(|unfit| refuse(Role::Operator, &operator, unfit))?;
     let solver = methods.solver.settle(solver, &work);
-    let solving = (methods.solver.cost(&solver, &work, &holding))
+    let mut solving = (methods.solver.cost(&solver, &work, &holding))
         .map_err(|unfit| refuse(Role::Solver, &solver, unfit))?;
+
+    solving.seconds *= work.driven;
+    if keeps_solvers(solved, work.batches as usize, methods.solver.is_direct()) {
+        solving.bytes *= work.driven;
+    }
 
     let transmitted = problem.transmitted().len() as f64;
     let (observers, incidences) = (
@@ -178,17 +220,18 @@ pub fn scheme(
         pattern(observers) + pattern(directions)
     };
     // Compressing a batch and expanding its solutions are four products.
-    let batches_s = work.multiply_s(4.0 * work.unknowns * work.columns * incidences);
+    let batches_s = work.multiply_s(4.0 * work.unknowns * work.driven * work.columns * incidences);
     let waves_s = match work.matrix.structure.lattice().ok() {
         Some(lattice) => lattice_waves_s(&work, lattice, incidences, observers + directions),
-        None => waves * work.unknowns * WAVE_FLOPS / work.flops_per_s,
+        None => waves * unknowns * WAVE_FLOPS / work.flops_per_s,
     };
     let far_field_s = waves_s + batches_s + observers * DIRECTION_S;
-    let fill_s = work.matrix.setup.seconds + holding.fill.seconds;
+    let fill_s = work.matrix.setup.seconds / work.images + holding.fill.seconds;
     let seconds = START_S + fill_s + solving.seconds + far_field_s;
 
     // A batch's right-hand sides, and six copies of what reaches the solver.
-    let vectors = transmitted * incidences / work.batches + 6.0 * work.columns;
+    let vectors =
+        transmitted * incidences / work.batches * (1.5 * work.images - 0.5) + 6.0 * work.columns;
     let currents = problem.kept_incidences() as f64 * work.matrix.elements as f64;
     let element_bytes = if holding.fills_blocks {
         ELEMENT_BYTES
@@ -203,7 +246,8 @@ pub fn scheme(
     let solving_bytes = summary.upload_bytes
         + THREAD_BYTES.min(holding.fill.bytes) * resources.threads as f64
         + element_bytes * summary.elements as f64
-        + work.matrix.setup.bytes
+        + work.matrix.setup.bytes / work.images
+        + f64::from(work.images > 1.0) * SPLIT_BYTES * summary.order() as f64 * unknowns
         + holding.fill.bytes
         + solving.bytes
         + vectors * work.unknowns * work.entry_bytes
@@ -226,6 +270,7 @@ pub fn scheme(
         plan: Plan {
             engine: Engine::Moments,
             unknowns: work.matrix.unknowns,
+            symmetry_planes: mirrors.len() as u8,
             dimension: summary.dimension,
             formulation,
             operator,

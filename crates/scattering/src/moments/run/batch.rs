@@ -3,17 +3,21 @@
 //! Waves from neighbouring directions are nearly dependent, so a batch is compressed to a basis,
 //! the basis is solved, and solutions and residuals are expanded again.
 
+use num_complex::Complex;
 use scatterd_linalg::compress::compress;
-use scatterd_linalg::matrix::{copy, normalise, norms, scale};
+use scatterd_linalg::matrix::{copy, norm, norms, scale};
 use scatterd_linalg::parallel::Parallel;
 use scatterd_linalg::product::{Update, par_product};
-use scatterd_linalg::solver::{Monitor, Solver, Stopping, Trouble, worst};
+use scatterd_linalg::solver::{Monitor, Solved, Solver, Stopping, Trouble, worst};
 use scatterd_linalg::{Matrix, Real};
 
 /// With no more directions than this there is too little to gain by compressing.
 const FEW_DIRECTIONS: usize = 8;
 /// The share of the tolerance that compression may use up.
 const TRUNCATION_SHARE: f64 = 0.25;
+/// The same where a factorisation has only its tolerance to meet, and the share that its residuals may then use up.
+const LENIENT_TRUNCATION_SHARE: f64 = 0.02;
+const MIX_SHARE: f64 = 0.8;
 /// What is left of a right-hand side is noise below this many times the machine epsilon.
 const ROUNDING_NOISE: f64 = 100.0;
 
@@ -30,6 +34,8 @@ pub struct Batches<'a, T> {
     pub stopping: Stopping,
     /// Whether the solver is accurate to rounding, which compression must then be too.
     pub direct: bool,
+    /// Whether it factorises, and has only its tolerance to meet. The residuals of a mix are then taken as independent.
+    pub is_lenient: bool,
     /// The iterations that the planner expects of each right-hand side.
     pub likely_iterations: f64,
 }
@@ -101,6 +107,19 @@ impl Monitor for ByBlock<'_> {
     }
 }
 
+/// The largest residual of some mixes of vectors, if the residuals of those are independent.
+fn mixed<T: Real>(weights: &Matrix<T>, residuals: &[f64]) -> f64 {
+    let squares = |index: usize| {
+        weights
+            .column(index)
+            .iter()
+            .zip(residuals)
+            .map(|(own, left)| own.norm_sqr().wide() * left * left)
+            .sum::<f64>()
+    };
+    worst((0..weights.columns()).map(squares)).sqrt()
+}
+
 impl<T: Real> Batches<'_, T> {
     /// How much of each unit right-hand side compression may leave, if it is to be used.
     fn truncation(&self, directions: usize) -> Option<f64> {
@@ -108,7 +127,11 @@ impl<T: Real> Batches<'_, T> {
             ROUNDING_NOISE * T::epsilon().wide(),
             TRUNCATION_SHARE * self.stopping.tolerance,
         );
-        let truncation = if self.direct {
+        let truncation = if self.is_lenient {
+            noise
+                .max(1e-11)
+                .max(LENIENT_TRUNCATION_SHARE * self.stopping.tolerance)
+        } else if self.direct {
             noise.max(1e-11)
         } else {
             allowed
@@ -118,17 +141,26 @@ impl<T: Real> Batches<'_, T> {
     }
 
     /// Overwrites each block of right-hand sides with its solutions. `guesses` has a column for
-    /// each column of each block, and rules out compression.
+    /// each column of each block, and rules out compression. A residual is relative to its column's
+    /// length, or to its entry in `least_lengths` if that is more.
     pub fn solve(
         &self,
         blocks: &mut [Matrix<T>],
+        least_lengths: &[Vec<f64>],
         guesses: Option<Matrix<T>>,
         report: &mut dyn FnMut(usize, News),
     ) -> Vec<Outcome> {
-        let lengths: Vec<Vec<f64>> = blocks
-            .iter_mut()
-            .map(|block| block.columns_mut().par_map(normalise))
-            .collect();
+        let to_unit = |(column, &least): (&mut [Complex<T>], &f64)| {
+            let length = norm(column).max(least);
+            scale(column, if length > 0.0 { length.recip() } else { 0.0 });
+            length
+        };
+        let lengths = Vec::from_iter(
+            blocks
+                .iter_mut()
+                .zip(least_lengths)
+                .map(|(block, least)| block.columns_mut().zip(least).par_map(to_unit)),
+        );
         let truncation = self
             .truncation(blocks[0].columns())
             .filter(|_| guesses.is_none());
@@ -155,7 +187,9 @@ impl<T: Real> Batches<'_, T> {
         }
 
         let mut stopping = self.stopping;
-        if truncation.is_some() {
+        if truncation.is_some() && self.is_lenient {
+            stopping.tolerance *= MIX_SHARE;
+        } else if truncation.is_some() {
             // A unit mix of r residuals is at most √r times the worst of them.
             let rank = parts.iter().map(|part| part.columns()).fold(1, usize::max);
             stopping.tolerance *= (1.0 - TRUNCATION_SHARE) / (rank as f64).sqrt();
@@ -174,7 +208,26 @@ impl<T: Real> Batches<'_, T> {
             self.solver
                 .solve_from(guesses.view(), rhs.view(), stopping, monitor)
         } else {
-            self.solver.solve(rhs.view(), stopping, monitor)
+            // The basis may keep large residuals where the waves have little of it.
+            let serves = |own: &Solved<T>| {
+                let left = norms(own.residual.view());
+                compressed
+                    .iter()
+                    .flatten()
+                    .zip(&bounds)
+                    .all(|(block, &first)| {
+                        mixed(&block.weights, &left[first..]) <= stopping.tolerance
+                    })
+            };
+            let unrefined = Stopping {
+                tolerance: f64::INFINITY,
+                ..stopping
+            };
+            let first = (self.is_lenient && truncation.is_some())
+                .then(|| self.solver.solve(rhs.view(), unrefined, monitor));
+            first
+                .filter(serves)
+                .unwrap_or_else(|| self.solver.solve(rhs.view(), stopping, monitor))
         };
 
         let mut outcomes = Vec::new();

@@ -4,11 +4,13 @@
 use std::f64::consts::PI;
 
 use num_complex::Complex;
+use scatterd_linalg::Matrix;
 use scatterd_linalg::solver::worst;
-use scatterd_linalg::{Matrix, Real};
 
-use crate::equations::{Discretisation, RECEIVED};
+use crate::equations::{Discretisation, LocalFunctions, RECEIVED};
 use crate::moments::directions::power_rule;
+use crate::multipole;
+use crate::numerics::simd::Vectorised;
 use crate::scene::{Frame, MeshSummary};
 use crate::{Dimension, Polarization};
 
@@ -42,21 +44,30 @@ pub struct Balance {
 /// Compares ∮|A|² dΩ + σₐ with the extinction −(4π/k)·Im(p·A), where A is the far-field amplitude,
 /// taken forwards in the extinction, σₐ the absorption cross section and p the incident field. In
 /// 2-D the two sides are ∮|A|² dφ and −√(8π/k)·Im(p·A·exp(jπ/4)).
-pub fn balance<T: Real>(
+pub fn balance<T: Vectorised>(
     system: &dyn Discretisation<T>,
     wavenumber: f64,
     summary: &MeshSummary,
     samples: &[Sample<T>],
 ) -> Balance {
-    let (mut frames, weights, is_exact) = power_rule(summary, system.positions(), wavenumber);
+    let (mut frames, mut weights, is_exact) = power_rule(summary, system.positions(), wavenumber);
     let extinction = match summary.dimension {
         Dimension::Two => Complex::from_polar(-(8.0 * PI / wavenumber).sqrt(), PI / 4.0),
         Dimension::Three => Complex::from(-4.0 * PI / wavenumber),
     };
-    frames.extend(samples.iter().map(|sample| sample.from.reversed()));
     let solutions = Matrix::from_fn(system.size(), samples.len(), |row, index| {
         samples[index].solution[row]
     });
+    let is_faster = |&own: &&dyn LocalFunctions| {
+        is_exact && multipole::radiates_faster(own, system.positions(), frames.len())
+    };
+    let aggregated = system.structure().mesh().ok().filter(is_faster);
+    let aggregated =
+        aggregated.map(|own| multipole::radiated_powers(own, system.positions(), solutions.view()));
+    if aggregated.is_some() {
+        (frames, weights) = Default::default();
+    }
+    frames.extend(samples.iter().map(|sample| sample.from.reversed()));
     let amplitudes = system.far_fields(&frames, solutions.view());
 
     let forward = |index: usize| {
@@ -73,7 +84,10 @@ pub fn balance<T: Real>(
         let power = |(weight, all): (&f64, &Vec<[Complex<f64>; 2]>)| {
             weight * all[index].iter().map(Complex::norm_sqr).sum::<f64>()
         };
-        let scattered: f64 = weights.iter().zip(&amplitudes).map(power).sum();
+        let scattered: f64 = match &aggregated {
+            Some(powers) => powers[index] * system.far_field_factor().norm_sqr(),
+            None => weights.iter().zip(&amplitudes).map(power).sum(),
+        };
         let absorbed = system.absorption(&sample.solution);
         let taken = scattered + absorbed;
         if absorbed > 0.0 {

@@ -13,7 +13,9 @@ use scatterd_linalg::{Matrix, Real};
 use crate::equations::Discretisation;
 use crate::equations::indicators::{ByCause, CAUSES, Cause, Indicators};
 use crate::moments::scheme::Errors;
-use crate::numerics::simd::{InstructionSet, Kernel, LINE, Lanes, Line, Vector, sin_cos};
+use crate::numerics::simd::{
+    InstructionSet, Kernel, LINE, Lanes, Line, Vector, Vectorised, sin_cos,
+};
 use crate::scene::Frame;
 use crate::{Observation, Polarization, Series};
 
@@ -115,20 +117,13 @@ impl Estimator {
 
     /// Takes the solutions of the next incidences, in a block for each transmitted polarisation. `duals` gives
     /// those of some directions in a block's polarisation, if it can.
-    pub fn add<T: Real>(
+    pub fn add<T: Vectorised>(
         &mut self,
         observation: &Observation,
         incidences: &Range<usize>,
         solutions: &[Matrix<T>],
         duals: impl Fn(usize, &[Frame]) -> Option<Matrix<T>>,
     ) {
-        let sums = |solution, dual| {
-            let mut sums = ByCause::default();
-            self.indicators
-                .of::<T>(solution, dual)
-                .for_each(|(_, cause, value)| sums[cause as usize] += value);
-            sums
-        };
         let receivers = Vec::from_iter(
             self.sampled
                 .iter()
@@ -140,13 +135,22 @@ impl Estimator {
         );
         let each = solutions.iter().zip(&duals).map(|(solutions, duals)| {
             match (observation.incidence, duals) {
-                (Some(_), Some(duals)) => (0..receivers.len())
-                    .par_map(|own| sums(solutions.column(0), Some(duals.column(own)))),
+                (Some(_), Some(duals)) => self.indicators.sums(
+                    &Vec::from_iter((0..receivers.len()).map(|own| duals.column(own))),
+                    Some(solutions.column(0)),
+                ),
                 (Some(from), None) => {
                     self.bistatic(observation, &Frame::new(from), solutions.column(0))
                 }
-                (None, _) => (self.sampled.iter().filter(|own| incidences.contains(own)))
-                    .par_map(|index| sums(solutions.column(index - incidences.start), None)),
+                (None, _) => {
+                    let sampled = self.sampled.iter().filter(|own| incidences.contains(own));
+                    self.indicators.sums(
+                        &Vec::from_iter(
+                            sampled.map(|index| solutions.column(index - incidences.start)),
+                        ),
+                        None,
+                    )
+                }
             }
         });
         let found = Vec::from_iter(each);
@@ -163,7 +167,7 @@ impl Estimator {
         solution: &[Complex<T>],
     ) -> Vec<ByCause> {
         let (mut sources, mut counts) = ([const { Vec::<Sources>::new() }; CAUSES], [0; CAUSES]);
-        for (place, cause, value) in self.indicators.of(solution, None) {
+        for (place, cause, value) in self.indicators.of(solution) {
             let (all, count) = (&mut sources[cause as usize], &mut counts[cause as usize]);
             all.resize(*count / LINE + 1, Sources::default());
             let (own, lane) = (&mut all[*count / LINE], *count % LINE);

@@ -2,6 +2,7 @@
 
 mod batch;
 mod boundary;
+mod characters;
 mod energy;
 mod estimate;
 mod recorder;
@@ -20,6 +21,7 @@ use super::directions::interpolation;
 use super::methods::{AssemblyContext, Findings, Scalar, stopping};
 use super::scheme::{ENERGY_IMBALANCE, Errors, Scheme};
 use crate::equations::LazyBasis;
+use crate::equations::rwg::Symmetry;
 use crate::scene::{LIGHT_SPEED, Model, wavenumber};
 use crate::{Checks, Error, Phase, Problem, Role, Solution, Warning};
 
@@ -67,6 +69,10 @@ impl Attempt<'_> {
         Ok(solution)
     }
 
+    fn symmetry(&self) -> Option<&Symmetry> {
+        (self.scheme.plan.symmetry_planes > 0).then(|| self.basis.symmetry(self.model))?
+    }
+
     fn run_every_direction<T: Scalar>(&self) -> Result<Solution, Error> {
         let Self {
             problem,
@@ -88,6 +94,7 @@ impl Attempt<'_> {
                 model,
                 basis: self.basis,
                 wavenumber,
+                symmetry: self.symmetry(),
                 polarization: transmitted[0],
             };
             let system = &*formulation

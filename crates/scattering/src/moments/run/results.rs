@@ -3,14 +3,14 @@
 use std::ops::Range;
 
 use num_complex::Complex64;
-use scatterd_linalg::solver::Solver;
-use scatterd_linalg::{Matrix, Real};
+use scatterd_linalg::Matrix;
 
 use super::energy::Sample;
 use super::estimate::Estimator;
 use crate::equations::{Discretisation, RECEIVED, waves};
 use crate::moments::scheme::Errors;
 use crate::numerics::Vec3;
+use crate::numerics::simd::Vectorised;
 use crate::scene::Frame;
 use crate::{Currents, Polarization, Problem, Series};
 
@@ -28,7 +28,7 @@ pub struct Results<'a, T> {
     pub estimator: Option<Estimator>,
 }
 
-impl<'a, T: Real> Results<'a, T> {
+impl<'a, T: Vectorised> Results<'a, T> {
     pub fn new(
         problem: &'a Problem,
         system: &'a dyn Discretisation<T>,
@@ -61,14 +61,15 @@ impl<'a, T: Real> Results<'a, T> {
         &mut self,
         incidences: &Range<usize>,
         solutions: &[Matrix<T>],
-        (solver, is_direct): (&dyn Solver<T>, bool),
+        is_direct: bool,
+        solve_roughly: &dyn Fn(Matrix<T>) -> Option<Matrix<T>>,
     ) {
         let observation = &self.problem.observation;
         if incidences.start == 0 {
             self.estimator = Estimator::new(self.system, observation, solutions.len(), is_direct);
         }
         let duals = |block: usize, frames: &[Frame]| {
-            solver.solve_roughly(
+            solve_roughly(
                 waves::incident(self.system, frames, &[self.transmitted[block]]).remove(0),
             )
         };

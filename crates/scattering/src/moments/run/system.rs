@@ -1,17 +1,20 @@
 //! One linear system: its operator, its solver, and every excitation in batches.
 
+use std::borrow::Cow;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use scatterd_linalg::Progress;
+use scatterd_linalg::matrix::norms;
 use scatterd_linalg::solver::{Trouble, worst};
+use scatterd_linalg::symmetry::Folding;
+use scatterd_linalg::{Matrix, Progress};
 
-use super::Attempt;
 use super::batch::{Batches, News, Outcome};
 use super::recorder::by_the_clock;
 use super::results::Results;
+use super::{Attempt, characters};
 use crate::equations::{Discretisation, waves};
-use crate::moments::directions::batch_size;
+use crate::moments::directions::{batch_size, keeps_solvers};
 use crate::moments::methods::{BuildContext, Findings, Scalar, SolverMethod, stopping};
 use crate::moments::scheme::{Methods, Shares};
 use crate::scene::{Frame, wavenumber};
@@ -34,10 +37,15 @@ pub struct SystemRun<'a, T> {
 }
 
 impl<T: Scalar> SystemRun<'_, T> {
-    fn context<'a>(&'a self, progress: Progress<'a>) -> BuildContext<'a> {
+    fn context<'a>(
+        &'a self,
+        positions: &'a [[f64; 3]],
+        progress: Progress<'a>,
+    ) -> BuildContext<'a> {
         let observation = &self.attempt.problem.observation;
         BuildContext {
             progress,
+            positions,
             lit_from: (observation.incidences() == 1)
                 .then(|| Frame::new(observation.incident(0)).outward.into()),
             work: &self.attempt.scheme.workload,
@@ -60,73 +68,140 @@ impl<T: Scalar> SystemRun<'_, T> {
             solver: method,
             ..
         } = self.attempt.scheme.methods;
-        let operator = T::operator(&**operator)
-            .build(
-                &plan.operator,
-                system,
-                &self.context(&|done| progress(fill * done)),
-            )
-            .map_err(|unfit| Role::Operator.refuse(&plan.operator, unfit))?;
+        let symmetry = self.attempt.symmetry();
+        let orbits = symmetry.map(|own| &own.orbits);
+        let folding = orbits.map(|own| Folding::new(system, own));
+        let positions = orbits.map_or(Cow::Borrowed(system.positions()), |own| {
+            own.select(system.positions(), 0).into()
+        });
+        let (builder, filling) = (T::operator(&**operator), |done| progress(fill * done));
+        let context = self.context(&positions, &filling);
+        let operators = match symmetry.zip(folding.as_ref()) {
+            Some(split) => builder.build_characters(&plan.operator, system, split, &context),
+            None => builder
+                .build(&plan.operator, system, &context)
+                .map(|own| vec![own]),
+        };
+        let operators = operators.map_err(|unfit| Role::Operator.refuse(&plan.operator, unfit))?;
+        let mut solvers = Vec::from_iter(operators.iter().map(|_| None));
+        let mut operators = Vec::from_iter(operators.into_iter().map(Some));
 
         recorder.enter(Phase::Solve);
-        let method = &**method;
+        let (method, stopping) = (&**method, stopping(&plan.solver));
         let (start, transmitted) = (Instant::now(), results.transmitted.clone());
         let histories = self.start_histories(method, &transmitted);
         // A factorisation is most of a direct solve, and a preconditioner little of an iteration.
-        let set_up = fill + solve * if method.is_direct() { 0.85 } else { 0.1 };
-        let setting_up = |done| progress(fill + (set_up - fill) * done);
-        let context = self.context(&setting_up);
+        let set_up = solve * if method.is_direct() { 0.85 } else { 0.1 };
         let systems =
             self.attempt.problem.frequencies_hz.len() * self.attempt.problem.systems().len();
-        let expected_s = plan.seconds / systems as f64 * (set_up - fill);
-        let build = || T::solver(method).build(&plan.solver, system, operator, &context);
-        let solver = by_the_clock(expected_s, &setting_up, build)
-            .map_err(|unfit| Role::Solver.refuse(&plan.solver, unfit))?;
-        let batches = Batches {
-            solver: &*solver,
-            stopping: stopping(&plan.solver),
-            direct: method.is_direct(),
-            likely_iterations: self.attempt.scheme.workload.matrix.iterations,
-        };
-
         let mut totals = Vec::from_iter(transmitted.iter().map(|_| Outcome {
             residual: 0.0,
             rank: 0,
         }));
-        let incidences = observation.incidences();
+        let (incidences, mut spent) = (observation.incidences(), fill);
         let size = batch_size(system.size(), incidences);
+        let is_kept = keeps_solvers(observation, incidences.div_ceil(size), method.is_direct());
         for first in (0..incidences).step_by(size) {
             recorder.enter(Phase::Solve);
             let batch = first..incidences.min(first + size);
             let frame = |index| Frame::new(observation.incident(index));
             let frames = Vec::from_iter(batch.clone().map(frame));
-            let mut blocks = waves::incident(system, &frames, &transmitted);
-            let guesses = method
-                .starts_from_physical_optics(&plan.solver)
-                .then(|| waves::physical_optics(system, &frames, &transmitted));
-            let outcomes = batches.solve(&mut blocks, guesses, &mut |block, news| match news {
-                News::Residual(iteration, residual) => {
-                    let elapsed_s = start.elapsed().as_secs_f64();
-                    recorder.residual(histories[block], iteration, residual, elapsed_s);
-                }
-                News::Progress(own) => {
-                    let done = (first as f64 + own * batch.len() as f64) / incidences as f64;
-                    progress(set_up + (fill + solve - set_up) * done);
-                }
-                News::Diagnostic(name, value) => recorder.diagnose(histories[block], name, value),
-                News::GaveUp(trouble) => {
-                    convergence.trouble = convergence.trouble.max(Some(trouble));
-                }
-            });
-            for (total, outcome) in totals.iter_mut().zip(outcomes) {
-                if !outcome.residual.is_finite() || convergence.trouble == Some(Trouble::Diverged) {
-                    return Err(self.breakdown(method, &histories));
-                }
-                total.residual = total.residual.max(outcome.residual);
-                total.rank += outcome.rank;
+            let blocks = waves::incident(system, &frames, &transmitted);
+            let mut lengths = Vec::from_iter(blocks.iter().map(|own| norms(own.view())));
+            let mut parts = characters::split(orbits, blocks, stopping.tolerance);
+            for (character, operator) in operators.iter_mut().enumerate() {
+                operator.take_if(|_| {
+                    batch.end == incidences && parts.iter().all(|own| own.0 != character)
+                });
             }
+            let share = (parts.len() as f64).recip();
+            lengths
+                .iter_mut()
+                .flatten()
+                .for_each(|own| *own *= share.sqrt());
+            for (character, blocks) in &mut parts {
+                if let Some(operator) = operators[*character].take() {
+                    let (from, span) = (spent, f64::from(first == 0) * set_up * share);
+                    let setting_up = |done| progress(from + span * done);
+                    let build = || {
+                        T::solver(method).build(
+                            &plan.solver,
+                            system,
+                            operator,
+                            &self.context(&positions, &setting_up),
+                        )
+                    };
+                    let solver = by_the_clock(
+                        plan.seconds / systems as f64 * set_up * share,
+                        &setting_up,
+                        build,
+                    );
+                    solvers[*character] =
+                        Some(solver.map_err(|unfit| Role::Solver.refuse(&plan.solver, unfit))?);
+                    spent += span;
+                }
+                let batches = Batches {
+                    solver: solvers[*character]
+                        .as_deref()
+                        .expect("an operator is taken only for its solver"),
+                    stopping,
+                    direct: method.is_direct(),
+                    is_lenient: method.is_direct() && plan.solver.number("tolerance").is_some(),
+                    likely_iterations: self.attempt.scheme.workload.matrix.iterations,
+                };
+                let guesses = method
+                    .starts_from_physical_optics(&plan.solver)
+                    .then(|| waves::physical_optics(system, &frames, &transmitted));
+                let span = (solve - set_up) * share * batch.len() as f64 / incidences as f64;
+                let outcomes =
+                    batches.solve(blocks, &lengths, guesses, &mut |block, news| match news {
+                        News::Residual(iteration, residual) => {
+                            recorder.residual(
+                                histories[block],
+                                iteration,
+                                residual,
+                                start.elapsed().as_secs_f64(),
+                            );
+                        }
+                        News::Progress(own) => progress(spent + span * own),
+                        News::Diagnostic(name, value) => {
+                            recorder.diagnose(histories[block], name, value)
+                        }
+                        News::GaveUp(trouble) => {
+                            convergence.trouble = convergence.trouble.max(Some(trouble))
+                        }
+                    });
+                spent += span;
+                solvers[*character].take_if(|_| !is_kept);
+                for (total, outcome) in totals.iter_mut().zip(outcomes) {
+                    if !outcome.residual.is_finite()
+                        || convergence.trouble == Some(Trouble::Diverged)
+                    {
+                        return Err(self.breakdown(method, &histories));
+                    }
+                    total.residual = total.residual.max(outcome.residual);
+                    total.rank += outcome.rank;
+                }
+            }
+            let blocks = characters::join(orbits, parts, [transmitted.len(), frames.len()]);
+            // A character that no wave drives adds nothing to the estimate.
+            let solve_roughly = |waves: Matrix<T>| {
+                let shape = [1, waves.columns()];
+                let solved = |(character, mut own): (usize, Vec<_>)| {
+                    Some((
+                        character,
+                        vec![solvers[character].as_ref()?.solve_roughly(own.pop()?)?],
+                    ))
+                };
+                let parts = Vec::from_iter(
+                    characters::split(orbits, vec![waves], 0.0)
+                        .into_iter()
+                        .filter_map(solved),
+                );
+                (!parts.is_empty()).then(|| characters::join(orbits, parts, shape).remove(0))
+            };
             recorder.enter(Phase::ErrorEstimate);
-            results.estimate(&batch, &blocks, (&*solver, method.is_direct()));
+            results.estimate(&batch, &blocks, method.is_direct(), &solve_roughly);
             recorder.enter(Phase::FarField);
             results.add(batch, &frames, &blocks);
         }
@@ -140,7 +215,7 @@ impl<T: Scalar> SystemRun<'_, T> {
             let doubt = recorder.edit_history(history, |history| {
                 history.residual.pop();
                 history.residual.push(total.residual);
-                history.converged = total.residual <= batches.stopping.tolerance;
+                history.converged = total.residual <= stopping.tolerance;
                 convergence.iterations = convergence.iterations.max(history.residual.len());
                 method.review(&history.diagnostics)
             });

@@ -125,12 +125,10 @@ impl<T: Vectorised> HigherEquations<'_, T> {
                         .chunks_mut(sampled.count)
                         .enumerate()
                     {
-                        for ([re, im], entry) in tested.iter_mut().zip(near.column(
-                            (*triangle, shape),
-                            link,
-                            counts,
-                            coupling,
-                        )) {
+                        for ([re, im], entry) in tested
+                            .iter_mut()
+                            .zip(near.column(shape, link, counts, coupling))
+                        {
                             re.0[lane] += entry.re * sign;
                             im.0[lane] += entry.im * sign;
                         }

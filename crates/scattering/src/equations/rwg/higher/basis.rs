@@ -12,8 +12,9 @@ use crate::equations::rwg::curved::CurvedTriangle;
 use crate::equations::rwg::junctions::{Trace, trace};
 use crate::equations::rwg::local::Half;
 use crate::equations::rwg::shapes::COUNTS;
+use crate::equations::rwg::symmetry::Symmetry;
 use crate::numerics::Vec3;
-use crate::scene::Scene;
+use crate::scene::{MirrorPlane, Scene};
 
 /// A triangle loses an order for each of these shares of its interface's usual size that it is below.
 const SMALL: [f64; 2] = [0.3, 0.1];
@@ -180,6 +181,13 @@ impl HigherMap {
     pub(super) fn pieces(&self, function: u32) -> impl Iterator<Item = Piece> {
         let (first, second) = self.functions[function as usize];
         std::iter::once(first).chain(second)
+    }
+
+    pub fn symmetry(&self, planes: &[MirrorPlane], scene: &Scene) -> Option<Symmetry> {
+        let driven = |own: Half| (own.triangle, own.shape, own.region, own.sign);
+        Symmetry::new(planes, scene, &self.positions, |own| {
+            (self.current(own), self.halves(own, 1.0).map(driven))
+        })
     }
 
     /// What an unknown drives on each triangle, times a scale.

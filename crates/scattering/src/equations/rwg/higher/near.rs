@@ -7,7 +7,7 @@ use super::HigherEquations;
 use super::pair::{Block, NearPair, Tables};
 use super::rules::{Effort, exact_to};
 use crate::equations::formulation::Operator;
-use crate::equations::rwg::shapes::{COUNTS, MOST_ORDER, shapes_at};
+use crate::equations::rwg::shapes::{COUNTS, MIRRORED, MOST_ORDER, shapes_at};
 use crate::numerics::octree::Octree;
 use crate::numerics::simd::Vectorised;
 
@@ -15,8 +15,14 @@ use crate::numerics::simd::Vectorised;
 #[derive(Clone, Copy)]
 pub struct Link {
     pub test: u32,
-    /// Whether the source is the pair's outer triangle, which holds its entries.
+    /// Whether the source is the pair's outer triangle.
     is_outer: bool,
+    /// The entries are those of a mirror image of the pair: whether that is by an odd number of reflections, and
+    /// whether the corners of the test and of the source are swapped in it.
+    is_odd: bool,
+    is_swapped: [bool; 2],
+    /// The outer triangle of that image, and where the pair's entries start among its own.
+    owner: u32,
     start: u32,
 }
 
@@ -38,28 +44,45 @@ impl<T: Vectorised> NearEntries<T> {
     /// numbers of the functions of the test and of the source.
     pub fn column(
         &self,
-        (source, shape): (u32, usize),
+        shape: usize,
         link: Link,
         counts: [usize; 2],
         coupling: usize,
-    ) -> impl Iterator<Item = &Complex<T>> {
+    ) -> impl Iterator<Item = Complex<T>> {
         let block = if link.is_outer && !self.is_symmetric {
             1
         } else {
             coupling
         };
-        let (owner, first, step) = match link.is_outer {
-            true => (source, shape * counts[0], 1),
-            false => (link.test, shape, counts[1]),
+        let (shape, sign) = mirrored(shape, link.is_swapped[1]);
+        let sign = if link.is_odd && coupling == 1 {
+            -sign
+        } else {
+            sign
         };
-        let entries =
-            &self.entries[owner as usize][link.start as usize + block * counts[0] * counts[1]..];
-        entries[first..].iter().step_by(step).take(counts[0])
+        let (first, step) = match link.is_outer {
+            true => (shape * counts[0], 1),
+            false => (shape, counts[1]),
+        };
+        let entries = &self.entries[link.owner as usize]
+            [link.start as usize + block * counts[0] * counts[1] + first..];
+        (0..counts[0]).map(move |test| {
+            let (test, own) = mirrored(test, link.is_swapped[0]);
+            entries[test * step] * T::of(sign * own)
+        })
+    }
+}
+
+fn mirrored(shape: usize, is_swapped: bool) -> (usize, f64) {
+    if is_swapped {
+        MIRRORED[shape]
+    } else {
+        (shape, 1.0)
     }
 }
 
 impl<T: Vectorised> HigherEquations<'_, T> {
-    /// For each of these triangles, the near ones that are its pair's inner one.
+    /// For each of these triangles, the near ones that are its pair's inner one. One pair stands for its mirror images.
     fn near_lists(&self, members: &[usize], effort: Effort) -> Vec<Vec<usize>> {
         if members.is_empty() {
             return Vec::new();
@@ -86,6 +109,10 @@ impl<T: Vectorised> HigherEquations<'_, T> {
                         + outer.radius.min(inner.radius);
                     (outer.centre - inner.centre).norm_squared() < reach * reach
                         && (outer.area, members[own]) <= (inner.area, other)
+                        && self.media.symmetry.is_none_or(|all| {
+                            let pair = [members[own], other];
+                            [pair, [pair[1], pair[0]]].contains(&all.first_image(pair))
+                        })
                 };
                 (
                     members[own],
@@ -115,17 +142,35 @@ impl<T: Vectorised> HigherEquations<'_, T> {
         } else {
             2
         };
-        let mut links = vec![Vec::new(); lists.len()];
+        let (mut links, mut images) = (vec![Vec::new(); lists.len()], Vec::new());
         for (outer, list) in lists.iter().enumerate() {
             let mut start = 0;
             for &inner in list {
-                let link = |test: usize, is_outer| Link {
-                    test: test as u32,
-                    is_outer,
-                    start,
-                };
-                links[inner].push(link(outer, false));
-                links[outer].extend((inner != outer).then(|| link(inner, true)));
+                let pair = [outer, inner];
+                images.clear();
+                match self.media.symmetry {
+                    Some(all) => images.extend(all.images(pair)),
+                    None => images.push((pair, [false; 2])),
+                }
+                for (element, &([a, b], [swaps_a, swaps_b])) in images.iter().enumerate() {
+                    if images[..element]
+                        .iter()
+                        .any(|own| own.0 == [a, b] || own.0 == [b, a])
+                    {
+                        continue;
+                    }
+                    let (owner, is_odd) = (outer as u32, element.count_ones() % 2 == 1);
+                    let link = |test: usize, is_outer, is_swapped| Link {
+                        test: test as u32,
+                        is_outer,
+                        is_odd,
+                        is_swapped,
+                        owner,
+                        start,
+                    };
+                    links[b].push(link(a, false, [swaps_a, swaps_b]));
+                    links[a].extend((a != b).then(|| link(b, true, [swaps_b, swaps_a])));
+                }
                 start += (blocks * self.map.count(outer) * self.map.count(inner)) as u32;
             }
         }
@@ -136,15 +181,43 @@ impl<T: Vectorised> HigherEquations<'_, T> {
                     * self.map.count(outer)
                     * list.iter().map(|&own| self.map.count(own)).sum::<usize>(),
             );
-            list.iter().for_each(|&inner| {
-                self.add_pair(region, &tables, &gram, [outer, inner], &mut entries)
-            });
+            for &inner in list {
+                let first = entries.len();
+                self.add_pair(region, &tables, &gram, [outer, inner], &mut entries);
+                self.even_out([outer, inner], &mut entries[first..]);
+            }
             entries
         });
         NearEntries {
             links,
             entries,
             is_symmetric: self.media.is_symmetric,
+        }
+    }
+
+    /// If a mirror exchanges the two triangles, makes their entries the mean of both ways to integrate them.
+    fn even_out(&self, pair: [usize; 2], entries: &mut [Complex<T>]) {
+        let Some((all, element)) = self
+            .media
+            .symmetry
+            .and_then(|all| Some((all, all.exchange(pair)?)))
+        else {
+            return;
+        };
+        let (count, old) = (self.map.count(pair[0]), entries.to_vec());
+        let is_swapped = all.images(pair).nth(element).is_some_and(|own| own.1[0]);
+        for (place, entry) in entries.iter_mut().enumerate() {
+            let ((i, one), (j, other)) = (
+                mirrored(place / count % count, is_swapped),
+                mirrored(place % count, is_swapped),
+            );
+            let (block, sign) = match (place / (count * count), self.media.is_symmetric) {
+                (1, true) if element.count_ones() % 2 == 1 => (1, -1.0),
+                (block, true) => (block, 1.0),
+                (block, false) => (1 - block, 1.0),
+            };
+            *entry = (*entry + old[(block * count + j) * count + i] * T::of(one * other * sign))
+                * T::of(0.5);
         }
     }
 

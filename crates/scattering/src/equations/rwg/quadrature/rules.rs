@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use num_complex::Complex64;
 
 use crate::numerics::quadrature::gauss_legendre;
-use crate::numerics::simd::{LINE, Line};
+use crate::numerics::simd::{LINE, Line, Vectorised};
 
 /// Three points, each `reach` of the way from the centre to a corner, and the weight of each.
 #[derive(Clone, Copy)]
@@ -71,16 +71,27 @@ pub const LOGARITHMIC: [(f64, f64); 4] = [
 ];
 
 /// The points of the edge rule that lie between the centre and one edge.
-pub struct Sector {
+pub struct Sector<T> {
     /// The multiples of the edge's two corners, from the centre, that make each point.
-    pub shares: [Line<f64>; 2],
-    pub weights: Line<f64>,
+    pub shares: [Line<T>; 2],
+    pub weights: Line<T>,
+}
+
+impl Sector<f64> {
+    #[inline(always)]
+    pub fn in_precision<T: Vectorised>(&self) -> Sector<T> {
+        let [first, second] = &self.shares;
+        Sector {
+            shares: [Line(first.0.map(T::of)), Line(second.0.map(T::of))],
+            weights: Line(self.weights.0.map(T::of)),
+        }
+    }
 }
 
 /// A third of the rule for testing a near pair. The potential of a neighbour goes as x·ln x at a
 /// distance x from their edge, and its gradient as ln x, so the points crowd towards every edge.
-pub static SECTOR: LazyLock<Sector> = LazyLock::new(|| {
-    let mut sector = Sector {
+pub static SECTOR: LazyLock<Sector<f64>> = LazyLock::new(|| {
+    let mut sector = Sector::<f64> {
         shares: Default::default(),
         weights: Line::default(),
     };

@@ -1,5 +1,5 @@
-//! Singularity subtraction, for pairs of triangles that touch or nearly do. It works in double
-//! precision, with a test point in each lane.
+//! Singularity subtraction, for pairs of triangles that touch or nearly do. It has a test point in each lane,
+//! and works in double precision wherever single would lose digits.
 //!
 //! The terms 1/R − κ²R/2 of g = exp(−jκR)/R are integrated over the source in closed form (Wilton and
 //! others 1984, Graglia 1993), and the smooth rest by quadrature. That holds at any distance and any
@@ -18,8 +18,9 @@ use crate::equations::rwg::operators::{
     Coupling, IntegralOperator, Local, OperatorSet, Pair, with_operators, with_reciprocal,
 };
 use crate::equations::rwg::potentials::{Potentials, SourceTriangle, add_source_point};
+use crate::equations::rwg::symmetry::Symmetry;
 use crate::numerics::Vec3;
-use crate::numerics::simd::{InstructionSet, Kernel, LINE, Lanes, Vector};
+use crate::numerics::simd::{InstructionSet, Kernel, LINE, Lanes, Vector, Vectorised};
 
 /// The entries between the source's corner j and the test's corner i, as `[coupling][j][i]`.
 pub type Block = [[[Complex64; 3]; 3]; 2];
@@ -44,6 +45,10 @@ pub struct NearPairs<'a> {
     /// If a pair's entries must be exactly those of the swapped pair, the order in which a triangle
     /// gets the quadrature points and the other the closed form.
     pub order: Option<fn(&Element, &Element) -> Ordering>,
+    /// A pair's mirror images then have the same order.
+    pub symmetry: Option<&'a Symmetry>,
+    /// Whether the entries are kept in single precision.
+    pub is_single: bool,
 }
 
 /// The closed form is exact, so it takes the larger triangle.
@@ -75,15 +80,24 @@ pub fn by_faces(one: &Element, other: &Element) -> Ordering {
     }
 }
 
+/// Whether the closed forms lose little on a triangle in single precision: it is no needle, and not tiny.
+fn is_stout(element: &Element) -> bool {
+    /// The least radius in radians, and the least area over its square.
+    const LEAST: [f64; 2] = [0.15, 0.4];
+    element.radius > LEAST[0] && element.area > LEAST[1] * element.radius.powi(2)
+}
+
 impl NearPairs<'_> {
     fn integrate(&self, weights: &Weights, test: &Element, source: &Element) -> Block {
-        with_operators!(self.operators, O => self.instructions.run(Singular::<O> {
-            test,
-            source,
-            weights,
-            index: self.index,
-            operator: PhantomData,
-        }))
+        let is_single =
+            self.is_single && self.index == Complex64::ONE && is_stout(test) && is_stout(source);
+        with_operators!(self.operators, O => {
+            let kernel = Singular::<O> { test, source, weights, index: self.index, operator: PhantomData };
+            match is_single {
+                true => self.instructions.run::<f32, _>(kernel),
+                false => self.instructions.run::<f64, _>(kernel),
+            }
+        })
     }
 
     /// The entries of a test and a source element, without the Gram matrix.
@@ -99,11 +113,28 @@ impl NearPairs<'_> {
             weights.operators[Operator::NCrossK as usize] = 0.0;
             let [like, cross] = self.integrate(&weights, test, source);
             [square(&|i, j| (like[i][j] + like[j][i]) / 2.0), cross]
-        } else if (self.order)
-            .is_some_and(|order| order(source, test).then(pair[1].cmp(&pair[0])).is_lt())
-        {
-            let swapped = self.integrate(self.weights, source, test);
-            swapped.map(|block| square(&|i, j| block[i][j]))
+        } else if let Some(order) = self.order {
+            let [a, b] = self.symmetry.map_or(pair, |own| own.first_image(pair));
+            let swapped = || {
+                self.integrate(self.weights, source, test)
+                    .map(|block| square(&|i, j| block[i][j]))
+            };
+            if self
+                .symmetry
+                .is_some_and(|own| own.exchange(pair).is_some())
+            {
+                let (one, other) = (self.integrate(self.weights, test, source), swapped());
+                [0, 1].map(|coupling| {
+                    square(&|i, j| (one[coupling][j][i] + other[coupling][j][i]) / 2.0)
+                })
+            } else if order(&self.elements[b], &self.elements[a])
+                .then(b.cmp(&a))
+                .is_lt()
+            {
+                swapped()
+            } else {
+                self.integrate(self.weights, test, source)
+            }
         } else {
             self.integrate(self.weights, test, source)
         }
@@ -118,11 +149,11 @@ struct Singular<'a, O> {
     operator: PhantomData<O>,
 }
 
-impl<O: IntegralOperator> Kernel<f64> for Singular<'_, O> {
+impl<T: Vectorised, O: IntegralOperator> Kernel<T> for Singular<'_, O> {
     type Output = Block;
 
     #[inline(always)]
-    fn run<L: Lanes<Scalar = f64>>(self, isa: L::Isa) -> Block {
+    fn run<L: Lanes<Scalar = T>>(self, isa: L::Isa) -> Block {
         let mut pair = Pair::<L> {
             apart: Vector::splat(isa, (self.test.centre - self.source.centre).into()),
             test: self.test.splat_corners(isa),
@@ -134,7 +165,7 @@ impl<O: IntegralOperator> Kernel<f64> for Singular<'_, O> {
         for (lanes, weight) in pair.weights.iter_mut().zip(self.weights.operators) {
             *lanes = L::splat(isa, weight);
         }
-        let (sector, source) = (&*SECTOR, SourceTriangle::new(self.source));
+        let (sector, source) = (SECTOR.in_precision::<T>(), SourceTriangle::new(self.source));
         let squared = self.index * self.index;
         let remainder = Remainder {
             index: O::IN_MEDIUM.then_some(pair.index[0]),
@@ -187,10 +218,11 @@ impl<O: IntegralOperator> Kernel<f64> for Singular<'_, O> {
 }
 
 #[inline(always)]
-fn sum_lanes<L: Lanes<Scalar = f64>>(local: &Local<L>) -> [[Complex64; 3]; 3] {
+fn sum_lanes<L: Lanes>(local: &Local<L>) -> [[Complex64; 3]; 3] {
+    use scatterd_linalg::Real;
     let mut sums = [[Complex64::ZERO; 3]; 3];
     for (sum, [re, im]) in sums.as_flattened_mut().iter_mut().zip(local.as_flattened()) {
-        *sum = Complex64::new(re.sum(), im.sum());
+        *sum = Complex64::new(re.sum().wide(), im.sum().wide());
     }
     sums
 }

@@ -9,7 +9,7 @@ use crate::moments::methods::roles::{
 use crate::moments::methods::workload::{Cost, LatticeShape, MatrixProperties};
 use crate::numerics::simd::Vectorised;
 use crate::scene::MeshSummary;
-use crate::scene::{is_even_strip, wavenumber};
+use crate::scene::{LIGHT_SPEED, is_even_strip, wavenumber};
 use crate::{Choice, Dimension, Method, Parameter, ParameterKind, Problem, Role, Warning};
 
 const DEFAULT_ALPHA: f64 = 0.5;
@@ -18,9 +18,13 @@ const DEFAULT_ALPHA: f64 = 0.5;
 const SMOOTH_ALPHA: f64 = 0.65;
 /// The same weight on a body with creases.
 const CREASED_ALPHA: f64 = 0.75;
-/// The same weight for an accuracy below this tolerance, where the MFIE's own error would show.
+/// The same weight for an accuracy at which the MFIE's own error would show: below the first tolerance on a smooth
+/// body, and below the second on one with creases.
 const TIGHT_ALPHA: f64 = 0.9;
-const MFIE_TOLERANCE: f64 = 3e-4;
+const MFIE_TOLERANCE: [f64; 2] = [6e-5, 3e-4];
+/// A closed body of more square wavelengths is always near some inner resonance. On large curved triangles the EFIE
+/// lets enough field in to drive it, and to spoil the weak echoes.
+const MOST_EFIE_AREA: f64 = 500.0;
 /// The higher orders integrate more closely below this tolerance.
 const TIGHT_TOLERANCE: f64 = 1.4e-4;
 /// A graded mesh takes so many times the iterations, with an equation of the first kind and of the second.
@@ -168,7 +172,10 @@ impl FormulationMethod for Integral {
         // At an inner resonance the EFIE's far field is right, but its currents are not.
         let resonant = problem.currents && summary.dimension == Dimension::Two;
         let must_iterate = solver != Family::Direct && solver_is_named;
-        let needs_cfie = summary.is_pec() && summary.partly_closed && (resonant || must_iterate);
+        let waves = summary.measure * (problem.highest_hz() / LIGHT_SPEED).powi(2);
+        let rings = summary.order() > 1 && summary.closed && waves > MOST_EFIE_AREA;
+        let needs_cfie =
+            summary.is_pec() && summary.partly_closed && (resonant || must_iterate || rings);
         let is_krylov = solver == Family::Krylov;
         match self {
             Self::Pmchwt | Self::Jmcfie if !summary.mix.is_penetrable => None,
@@ -180,7 +187,7 @@ impl FormulationMethod for Integral {
             Self::Efie => (!needs_cfie).then_some(defaults),
             Self::Mfie => None,
             Self::Cfie if !(needs_cfie || is_krylov && summary.closed) => None,
-            Self::Cfie if is_krylov && summary.dimension == Dimension::Three => {
+            Self::Cfie if (is_krylov || rings) && summary.dimension == Dimension::Three => {
                 let is_creased = summary.sample.is_creased;
                 let alpha = if is_creased {
                     CREASED_ALPHA
@@ -189,7 +196,7 @@ impl FormulationMethod for Integral {
                 };
                 let choice = defaults.with(
                     "alpha",
-                    if summary.tolerance() < MFIE_TOLERANCE {
+                    if summary.tolerance() < MFIE_TOLERANCE[usize::from(is_creased)] {
                         TIGHT_ALPHA
                     } else {
                         alpha
@@ -280,7 +287,7 @@ impl FormulationMethod for Integral {
                     (Dimension::Two, true) => 500.0,
                     (Dimension::Two, false) => 700.0,
                     (Dimension::Three, true) => 1500.0,
-                    (Dimension::Three, false) if summary.order() > 1 => 4000.0,
+                    (Dimension::Three, false) if summary.order() > 1 => 3500.0,
                     (Dimension::Three, false) => 2000.0,
                 },
             iterations: slowdown
@@ -306,7 +313,9 @@ impl<T: Vectorised> Discretise<T> for Integral {
         let media = |surface, scene| {
             let is_plain =
                 (choice.word("creases") == Some("efie")).then(|| rwg::beside_creases(surface));
-            rwg::Media::new(scene, wavenumber, alpha, is_plain.unwrap_or_default())
+            let mut media = rwg::Media::new(scene, wavenumber, alpha, is_plain.unwrap_or_default());
+            media.symmetry = context.symmetry;
+            media
         };
         Ok(match context.basis.of(context.model) {
             Basis::Surface(surface, scene, map) => Box::new(rwg::Equations::new(

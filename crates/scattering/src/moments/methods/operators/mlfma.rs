@@ -1,17 +1,18 @@
 //! The `mlfma` operator.
 
 use scatterd_linalg::operator::Operator;
+use scatterd_linalg::symmetry::Folding;
 
 use super::compressed;
+use crate::equations::rwg::Symmetry;
 use crate::equations::{Discretisation, Unfit};
 use crate::moments::methods::context::BuildContext;
 use crate::moments::methods::registry::Entry;
-use crate::moments::methods::roles::{BuildOperator, Described, OperatorMethod};
+use crate::moments::methods::roles::{BuildOperator, Described, OperatorMethod, Operators, boxed};
 use crate::moments::methods::workload::{Cost, OperatorCost, Workload};
-use crate::multipole::{Accuracy, Multipole, vectors_together};
+use crate::multipole::{Accuracy, Multipole, NEAR_TOGETHER, Sector, outliers, vectors_together};
 use crate::numerics::octree::Octree;
 use crate::numerics::simd::Vectorised;
-use crate::scene::MeshSummary;
 use crate::scene::Occupancy;
 use crate::{Choice, Dimension, Method, Parameter, ParameterKind, Role, Warning};
 
@@ -22,6 +23,10 @@ const MOST_DELIVERED: usize = 4;
 const SLACK: f64 = 12.0;
 /// A surface at any tilt passes through this many times the cubes of one along the axes.
 const TILT: f64 = 1.5;
+/// The patterns of a sector and of the images beside it are those of the body over the group's order to this power.
+const IMAGE_POWER: f64 = 0.7;
+/// With a mean edge below this, in radians, the scalar potential would drown the rest in 16 bits.
+const LEAST_PACKED_EDGE: f64 = 0.35;
 /// The near field's memory over that of the entries that are expected.
 const NEAR_MARGIN: f64 = 1.15;
 /// An unknown's dipoles, and its place in the tree, as so many complex numbers.
@@ -50,15 +55,34 @@ impl Described for Mlfma {
             role: Role::Operator,
             name: "mlfma",
             summary: "The multilevel fast multipole algorithm, for bodies of many wavelengths. Its memory grows as N·log N.",
-            parameters: vec![digits.or(DEFAULT_DIGITS as u64)],
+            parameters: vec![
+                digits.or(DEFAULT_DIGITS as u64),
+                Parameter::new(
+                    "near_field",
+                    ParameterKind::Word(&["full", "lean"]),
+                    "With lean, the near entries take 16 bits where three digits allow that, and a few long edges do not enlarge the leaves.",
+                ),
+            ],
         }
     }
 }
 
-fn accuracy(choice: &Choice, summary: &MeshSummary) -> Accuracy {
+fn is_lean(choice: &Choice) -> bool {
+    choice.word("near_field") == Some("lean")
+}
+
+fn accuracy(choice: &Choice, work: &Workload) -> Accuracy {
+    let (summary, digits) = (
+        &work.summary,
+        choice.count("digits").unwrap_or(DEFAULT_DIGITS),
+    );
+    let is_coarse = work.lowest_wavenumber * summary.mean_edge_m > LEAST_PACKED_EDGE
+        && summary.dimension == Dimension::Three;
+    let is_second_kind = !work.matrix.symmetric && summary.is_pec();
     Accuracy {
         dimension: summary.dimension,
-        digits: choice.count("digits").unwrap_or(DEFAULT_DIGITS) as f64,
+        digits: digits as f64,
+        is_packed: is_lean(choice) && digits <= DEFAULT_DIGITS && is_coarse && is_second_kind,
     }
 }
 
@@ -75,7 +99,7 @@ struct Size {
 fn size(accuracy: Accuracy, work: &Workload, wavenumber: f64) -> Size {
     let (summary, unknowns, flat) = (
         &work.summary,
-        work.unknowns,
+        work.unknowns * work.images,
         accuracy.dimension == Dimension::Two,
     );
     let leaf = accuracy.leaf_side(summary, wavenumber);
@@ -139,7 +163,12 @@ fn size(accuracy: Accuracy, work: &Workload, wavenumber: f64) -> Size {
                 };
         }
     }
-    size
+    Size {
+        near_entries: size.near_entries / work.images,
+        patterns: size.patterns / work.images.powf(IMAGE_POWER),
+        flops: size.flops / work.images,
+        ..size
+    }
 }
 
 impl OperatorMethod for Mlfma {
@@ -147,16 +176,24 @@ impl OperatorMethod for Mlfma {
         true
     }
 
+    fn splits(&self) -> bool {
+        true
+    }
+
     fn for_tolerance(&self, defaults: Choice, tolerance: f64) -> Option<Choice> {
         let digits = (-(SLACK * tolerance).log10())
             .ceil()
             .max(DEFAULT_DIGITS as f64) as usize;
-        (digits <= MOST_DELIVERED).then(|| defaults.with("digits", digits as u64))
+        (digits <= MOST_DELIVERED).then(|| {
+            defaults
+                .with("digits", digits as u64)
+                .with("near_field", "lean")
+        })
     }
 
     fn cost(&self, choice: &Choice, work: &Workload) -> Result<OperatorCost, Unfit> {
         work.matrix.structure.mesh()?;
-        let accuracy = accuracy(choice, &work.summary);
+        let accuracy = accuracy(choice, work);
         let together = work
             .columns
             .min(vectors_together(work.unknowns as usize) as f64);
@@ -167,12 +204,19 @@ impl OperatorMethod for Mlfma {
             let dipoles = if accuracy.is_fine() { 2.0 } else { 1.0 }
                 * DIPOLE_NUMBERS
                 * work.summary.mix.regions;
-            let numbers = NEAR_MARGIN * size.near_entries
+            let width = if accuracy.is_packed {
+                4.0 / work.entry_bytes
+            } else {
+                1.0
+            };
+            let numbers = NEAR_MARGIN * width * size.near_entries
                 + size.tables
                 + 2.0 * together * size.patterns
                 + work.unknowns * (dipoles + 20.0 * together);
             let near_s = work.multiply_s(size.near_entries * work.columns)
-                + (work.columns / together).ceil() * size.near_entries * work.entry_bytes
+                + (work.columns / NEAR_TOGETHER as f64).ceil()
+                    * size.near_entries
+                    * work.entry_bytes
                     / work.bytes_per_s;
             [
                 numbers * work.entry_bytes,
@@ -202,6 +246,23 @@ impl OperatorMethod for Mlfma {
     }
 }
 
+fn check<T: Vectorised>(matrix: &Multipole<T>, accuracy: Accuracy, context: &BuildContext) {
+    compressed::check(
+        matrix,
+        matrix.entries(),
+        0.1_f64.powf(accuracy.digits),
+        "Raise operator.digits, or use hmatrix.",
+        context,
+    );
+    if accuracy.digits > MOST_DELIVERED as f64 {
+        let message = format!(
+            "mlfma delivers about {MOST_DELIVERED} digits, and each further one only doubles its memory. \
+             See checks.operator_error, and use hmatrix for more."
+        );
+        context.warn(Warning::new("digits_not_delivered", message));
+    }
+}
+
 impl<T: Vectorised> BuildOperator<T> for Mlfma {
     fn build<'a>(
         &self,
@@ -210,35 +271,58 @@ impl<T: Vectorised> BuildOperator<T> for Mlfma {
         context: &BuildContext,
     ) -> Result<Box<dyn Operator<T> + 'a>, Unfit> {
         let dipoles = system.structure().mesh()?;
-        let accuracy = accuracy(choice, &context.work.summary);
-        let tree = Octree::new(
-            system.positions(),
-            context.wavenumber,
-            accuracy.leaf_side(&context.work.summary, context.wavenumber),
-        );
+        let accuracy = accuracy(choice, context.work);
+        let (summary, wavenumber) = (&context.work.summary, context.wavenumber);
+        let sides = [summary.max_edge_m, summary.mean_edge_m]
+            .map(|edge_m| accuracy.side_for(summary, edge_m, wavenumber));
+        let (apart, side) = match is_lean(choice) && summary.order() == 1 && sides[0] > sides[1] {
+            true => outliers(&dipoles.radii(), sides[0], sides[1]),
+            false => (Vec::new(), sides[0]),
+        };
+        let tree = Octree::new(system.positions(), wavenumber, side);
         let matrix = Multipole::new(
             system,
-            dipoles,
+            (dipoles, apart),
             system.far_field_factor(),
             tree,
             accuracy,
             context.progress,
         );
-        compressed::check(
-            &matrix,
-            system,
-            0.1_f64.powf(accuracy.digits),
-            "Raise operator.digits, or use hmatrix.",
-            context,
-        );
-        if accuracy.digits > MOST_DELIVERED as f64 {
-            let message = format!(
-                "mlfma delivers about {MOST_DELIVERED} digits, and each further one only doubles its memory. \
-                 See checks.operator_error, and use hmatrix for more."
-            );
-            context.warn(Warning::new("digits_not_delivered", message));
-        }
+        check(&matrix, accuracy, context);
         Ok(Box::new(matrix))
+    }
+
+    fn build_characters<'a>(
+        &self,
+        choice: &Choice,
+        system: &'a dyn Discretisation<T>,
+        (symmetry, folding): (&Symmetry, &'a Folding<T>),
+        context: &BuildContext,
+    ) -> Result<Operators<'a, T>, Unfit> {
+        let sector = Sector::new(
+            system.structure().mesh()?,
+            folding.orbits,
+            symmetry.centre,
+            &symmetry.normals,
+        );
+        let accuracy = accuracy(choice, context.work);
+        let side = accuracy.leaf_side(&context.work.summary, context.wavenumber);
+        let tree = Octree::with_mirrors(
+            &sector.positions(system.positions()),
+            context.wavenumber,
+            side,
+            symmetry.normals.len(),
+        );
+        let all = Multipole::of_characters(
+            folding,
+            &sector,
+            system.far_field_factor(),
+            tree,
+            accuracy,
+            context.progress,
+        );
+        check(&all[0], accuracy, context);
+        Ok(boxed(all))
     }
 }
 

@@ -57,6 +57,7 @@ impl<T: Real> BuildSolver<T> for Example {
         _: &BuildContext,
     ) -> Result<Box<dyn Solver<T> + 'a>, Unfit> {
         Ok(Box::new(Gmres {
+            block: 1,
             operator,
             preconditioner: None,
             restart: 100,

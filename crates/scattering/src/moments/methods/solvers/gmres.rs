@@ -13,7 +13,7 @@ use crate::moments::methods::registry::Entry;
 use crate::moments::methods::roles::{BuildSolver, Described, Family, SolverMethod};
 use crate::moments::methods::workload::{Cost, OperatorCost, Workload};
 use crate::scene::MeshSummary;
-use crate::{Choice, Dimension, Method, Parameter, ParameterKind, Role};
+use crate::{Choice, Dimension, Method, Parameter, ParameterKind, Problem, Role};
 
 const BLOCK_JACOBI: Reach = Reach {
     cluster: 128,
@@ -38,6 +38,11 @@ const SETUP_FLOPS: f64 = 160.0;
 const RESTART_IN_ITERATIONS: [f64; 2] = [3.0, 1.5];
 /// The range of a restart that is left open.
 const RESTARTS: [f64; 2] = [40.0, 300.0];
+
+/// The block that `auto` takes, and the power of its size by which it divides the iterations: for an equation of the second
+/// kind, and of the first.
+const BLOCK_SIZE: u64 = 32;
+const BLOCK_GAIN: [f64; 2] = [0.17, 0.4];
 
 pub struct Gmres;
 
@@ -65,14 +70,33 @@ impl Described for Gmres {
                 max_iterations().or(1000),
                 restart,
                 preconditioner.or("near_field"),
+                Parameter::new(
+                    "block_size",
+                    ParameterKind::Count {
+                        least: 1,
+                        most: 256,
+                    },
+                    "The excitations that share one Krylov space. More take fewer iterations and more memory. Without it, each has its own.",
+                ),
             ],
         }
     }
 }
 
+fn block(choice: &Choice, work: &Workload) -> f64 {
+    work.columns
+        .min(choice.count("block_size").unwrap_or(1) as f64)
+}
+
+fn likely_iterations(choice: &Choice, work: &Workload) -> f64 {
+    work.matrix.iterations
+        / block(choice, work).powf(BLOCK_GAIN[usize::from(work.matrix.symmetric)])
+}
+
 /// The restart that is given, or else one that suits the workload.
 fn restart(choice: &Choice, work: &Workload) -> usize {
-    let likely = work.matrix.iterations * RESTART_IN_ITERATIONS[usize::from(work.columns > 2.0)];
+    let likely =
+        likely_iterations(choice, work) * RESTART_IN_ITERATIONS[usize::from(work.columns > 2.0)];
     let usual = likely.clamp(RESTARTS[0], RESTARTS[1]) as usize;
     choice.count("restart").unwrap_or(usual)
 }
@@ -100,6 +124,13 @@ impl SolverMethod for Gmres {
         true
     }
 
+    fn for_many(&self, choice: Choice, problem: &Problem) -> Choice {
+        match problem.observation.incidences() {
+            1 => choice,
+            _ => choice.with("block_size", BLOCK_SIZE),
+        }
+    }
+
     fn settle(&self, choice: Choice, work: &Workload) -> Choice {
         let restart = restart(&choice, work);
         choice.with("restart", restart as u64)
@@ -113,10 +144,18 @@ impl SolverMethod for Gmres {
     ) -> Result<Cost, Unfit> {
         let most = (stopping(choice).max_iterations as f64).min(work.unknowns);
         let (iterations, kept) = (
-            work.matrix.iterations.min(most),
+            likely_iterations(choice, work).min(most),
             most.min(restart(choice, work) as f64),
         );
-        let together = work.columns.min(solver::Gmres::<f64>::TOGETHER as f64);
+        let block = block(choice, work);
+        let together = if block > 1.0 {
+            block
+        } else {
+            work.columns.min(solver::Gmres::<f64>::TOGETHER as f64)
+        };
+        // In a block, each entry that is read serves all its columns.
+        let block_s = work
+            .multiply_s(2.0 * iterations.min(kept) * work.columns * work.unknowns * (block - 1.0));
         let Reach {
             pattern, equations, ..
         } = reach(&work.summary, work.matrix.symmetric, work.columns <= 2.0);
@@ -133,7 +172,9 @@ impl SolverMethod for Gmres {
         Ok(Cost {
             bytes: together * (kept + 8.0) * work.unknowns * work.entry_bytes + setup.bytes,
             seconds: setup.seconds
-                + work.batches * iterations * (operator.product_s + read / work.bytes_per_s),
+                + work.batches
+                    * iterations
+                    * (operator.product_s + block_s + read / work.bytes_per_s),
         })
     }
 
@@ -151,7 +192,7 @@ impl<T: Real> BuildSolver<T> for Gmres {
         context: &BuildContext,
     ) -> Result<Box<dyn Solver<T> + 'a>, Unfit> {
         let entries = operator.near_entries();
-        let fitted = |reach| Box::new(ApproximateInverse::new(entries, system.positions(), reach));
+        let fitted = |reach| Box::new(ApproximateInverse::new(entries, context.positions, reach));
         let preconditioner: Option<Box<dyn Inverse<T>>> = match choice.word("preconditioner") {
             Some("none") => None,
             Some("diagonal") => Some(Box::new(ApproximateInverse::diagonal(entries))),
@@ -174,6 +215,7 @@ impl<T: Real> BuildSolver<T> for Gmres {
             operator,
             preconditioner,
             restart: restart(choice, context.work),
+            block: choice.count("block_size").unwrap_or(1),
         }))
     }
 }

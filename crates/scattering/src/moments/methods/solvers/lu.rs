@@ -9,7 +9,7 @@ use crate::moments::methods::context::BuildContext;
 use crate::moments::methods::registry::Entry;
 use crate::moments::methods::roles::{BuildSolver, Described, Family, SolverMethod};
 use crate::moments::methods::workload::{Cost, OperatorCost, Workload};
-use crate::{Choice, Method, Role};
+use crate::{Choice, Method, Parameter, ParameterKind, Role};
 
 const UNFACTORISABLE: Unfit = "needs an operator that can be factorised";
 
@@ -21,7 +21,14 @@ impl Described for Lu {
             role: Role::Solver,
             name: "lu",
             summary: "One factorisation for every angle and polarisation; L·Lᵀ for a symmetric matrix.",
-            parameters: vec![],
+            parameters: vec![Parameter::new(
+                "tolerance",
+                ParameterKind::Number {
+                    above: 0.0,
+                    below: 1.0,
+                },
+                "The relative residual that a solution is refined to, if the factors leave more. It is 1e-3 by default.",
+            )],
         }
     }
 }
@@ -52,9 +59,9 @@ impl<T: Real> BuildSolver<T> for Lu {
         operator: Box<dyn Operator<T> + 'a>,
         context: &BuildContext,
     ) -> Result<Box<dyn Solver<T> + 'a>, Unfit> {
-        Ok(Box::new(Direct::new(
-            operator.factorise(context.progress).ok_or(UNFACTORISABLE)?,
-        )))
+        Ok(Box::new(
+            Direct::new(operator, context.progress).ok_or(UNFACTORISABLE)?,
+        ))
     }
 }
 
