@@ -61,14 +61,19 @@ impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Query<T> {
                 .is_none_or(|(_, value)| !value.is_empty())
         }))
         .join("&");
+        let pairs = form_urlencoded::parse(given.as_bytes())
+            .map(|(name, value)| parse::parameter(&name, &value));
+        let clean = form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(pairs)
+            .finish();
         parse::fields(serde_urlencoded::Deserializer::new(form_urlencoded::parse(
-            given.as_bytes(),
+            clean.as_bytes(),
         )))
         .map(Self)
     }
 }
 
-/// A body of JSON, of any shape.
+/// A body of JSON, of any shape, in its clean form.
 pub struct Posted(pub Value);
 
 impl FromRequest<Service> for Posted {
@@ -100,7 +105,7 @@ impl FromRequest<Service> for Posted {
         let text = axum::body::to_bytes(limit.bound(request.into_body(), 0), usize::MAX)
             .await
             .map_err(unreadable)?;
-        Ok(Self(parse::json(&text)?))
+        Ok(Self(parse::request(&text)?))
     }
 }
 

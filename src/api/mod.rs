@@ -16,9 +16,11 @@ mod openapi;
 mod previews;
 mod probes;
 mod problem;
+mod reading;
 mod results;
 mod server;
 mod token;
+mod views;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -55,6 +57,7 @@ fn resources() -> OpenApiRouter<Service> {
         .merge(events::routes())
         .merge(links::routes())
         .merge(results::routes())
+        .merge(views::routes())
         .merge(methods::routes())
 }
 
@@ -79,10 +82,11 @@ pub fn app(
     let docs = SwaggerUi::new("/docs")
         .external_url_unchecked("/openapi.json", description())
         .config(Config::default().validator_url("none"));
-    // Uploads are sent back as they came, with their length.
+    // Uploads are sent back as they came, with their length. Binary arrays hardly shrink.
     let compressible = DefaultPredicate::new()
         .and(SizeAbove::new(UNCOMPRESSED_BYTES.into()))
-        .and(NotForContentType::const_new("application/octet-stream"));
+        .and(NotForContentType::const_new("application/octet-stream"))
+        .and(NotForContentType::const_new("application/x-"));
     let (cors, gate) = (gate.cors(), Arc::new(gate));
     // The first layer sees a request first. They are added as one, since axum boxes each addition
     // and clones all that is inside it for each request.

@@ -9,7 +9,8 @@ use super::problem::{self, Problem};
 use super::token;
 use crate::wire::geometry::{Placement, Shape, Upload};
 use crate::wire::mesh::Unit;
-use crate::wire::observation::Polarization;
+use crate::wire::observation::Component;
+use crate::wire::views::Window;
 use crate::wire::{choice, methods};
 
 /// The replies that a route lists by their status alone.
@@ -38,7 +39,7 @@ const REPLIES: [(&str, &str); 12] = [
         description = "Predicts the radar cross section of metal, coated and dielectric bodies. Upload a mesh or \
         name a shape, queue a job, wait for it, and read its results. Units are SI, and time goes as exp(+jωt)."
     ),
-    components(schemas(Problem, Unit, Polarization))
+    components(schemas(Problem, Unit, Component, Window))
 )]
 struct Frame;
 
@@ -108,6 +109,10 @@ fn complete(method: &str, path: &str, operation: &mut Value) {
         }
     }
     replies.sort_all_objects();
+    if let Some(content) = replies.pointer_mut("/200/content") {
+        let arrays = entries(content).filter(|own| own.0.starts_with("application/x-"));
+        arrays.for_each(|own| own.1["schema"]["format"] = "binary".into());
+    }
     if let Some(file) = replies.pointer_mut("/200/content/application~1octet-stream") {
         file["schema"] = json!({"type": "string", "format": "binary"});
         // A generated client expects the first type, so the default must come first.

@@ -1,52 +1,61 @@
 //! What a job has produced.
 
-use axum::extract::State;
-use axum::http::header::{
-    CACHE_CONTROL, CONTENT_DISPOSITION, CONTENT_SECURITY_POLICY, ETAG, IF_NONE_MATCH, VARY,
-};
-use axum::http::{HeaderMap, StatusCode};
+use axum::http::header::CONTENT_DISPOSITION;
 use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
-use utoipa::{IntoParams, ToSchema};
+use utoipa::IntoParams;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 use super::download::{send, send_mesh};
-use super::extract::{Id, Query};
+use super::extract::Query;
 use super::meshes::attachment;
+use super::reading::Reading;
 use crate::error::Result;
 use crate::service::{Format, Selection, Service, Subject};
-use crate::store::{JobRecord, Owner};
+use crate::store::JobRecord;
 use crate::wire::echoes::Echoes;
 use crate::wire::elements::Elements;
 use crate::wire::mesh::MeshFormat;
-use crate::wire::observation::Polarization;
+use crate::wire::near_field::NearField;
+use crate::wire::observation::Component;
 use crate::wire::results::{Convergence, Currents, Rcs};
+use crate::wire::views::Basis;
 
 pub fn routes() -> OpenApiRouter<Service> {
     OpenApiRouter::new()
         .routes(routes!(get_rcs))
         .routes(routes!(get_convergence))
         .routes(routes!(get_currents))
+        .routes(routes!(get_near_field))
         .routes(routes!(get_echoes))
         .routes(routes!(get_solved_mesh))
 }
 
-#[derive(Clone, Copy, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-enum SeriesFormat {
-    Json,
-    Csv,
-    Svg,
-}
+/// Declares the values of a route's `format`.
+macro_rules! formats {
+    ($name:ident: $($format:ident),+) => {
+        #[derive(Clone, Copy, serde::Deserialize, utoipa::ToSchema)]
+        #[serde(rename_all = "snake_case")]
+        enum $name {
+            $($format),+
+        }
 
-#[derive(Clone, Copy, Deserialize, ToSchema)]
-#[serde(rename_all = "snake_case")]
-enum CurrentsFormat {
-    Json,
-    Csv,
-    Vtu,
+        impl From<$name> for Format {
+            fn from(own: $name) -> Self {
+                match own {
+                    $($name::$format => Self::$format),+
+                }
+            }
+        }
+    };
 }
+pub(super) use formats;
+
+formats!(RcsFormat: Json, Csv, Svg, Npz, Mat);
+formats!(SeriesFormat: Json, Csv, Svg);
+formats!(CurrentsFormat: Json, Csv, Vtu);
+formats!(NearFieldFormat: Json, Csv, Npz);
 
 /// Other parameters are ignored.
 #[derive(Deserialize, IntoParams)]
@@ -69,7 +78,7 @@ struct SeriesQuery {
     /// Only this frequency.
     frequency_hz: Option<f64>,
     /// Only this transmitted polarisation.
-    transmit: Option<Polarization>,
+    transmit: Option<Component>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -83,63 +92,71 @@ struct CurrentsQuery {
     /// Only this frequency.
     frequency_hz: Option<f64>,
     /// Only this transmitted polarisation.
-    transmit: Option<Polarization>,
+    transmit: Option<Component>,
     /// Only waves from this θ.
     incidence_theta_deg: Option<f64>,
     /// Only waves from this φ.
     incidence_phi_deg: Option<f64>,
 }
 
-impl SeriesQuery {
-    fn wanted(&self) -> (Format, Selection) {
-        let format = match self.format {
-            None | Some(SeriesFormat::Json) => Format::Json,
-            Some(SeriesFormat::Csv) => Format::Csv,
-            Some(SeriesFormat::Svg) => Format::Svg,
-        };
-        let selection = Selection {
-            partial: self.partial == Some(true),
-            frequency_hz: self.frequency_hz,
-            transmit: self.transmit,
-            ..Selection::default()
-        };
-        (format, selection)
-    }
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct RcsQuery {
+    /// `npz` and `mat` have `amplitude` and `rcs` as [frequency, transmit, receive, θ, φ], with each axis and the warnings.
+    #[param(inline)]
+    format: Option<RcsFormat>,
+    /// Gives the solved frequencies of a job that has not succeeded, with the warning `partial_result`.
+    partial: Option<bool>,
+    /// Only this frequency.
+    frequency_hz: Option<f64>,
+    /// Only this transmitted polarisation.
+    transmit: Option<Component>,
+    #[param(inline)]
+    basis: Option<Basis>,
 }
 
-impl CurrentsQuery {
-    fn wanted(&self) -> (Format, Selection) {
-        let format = match self.format {
-            None | Some(CurrentsFormat::Json) => Format::Json,
-            Some(CurrentsFormat::Csv) => Format::Csv,
-            Some(CurrentsFormat::Vtu) => Format::Vtu,
-        };
-        let selection = Selection {
-            partial: self.partial == Some(true),
-            frequency_hz: self.frequency_hz,
-            transmit: self.transmit,
-            incidence_theta_deg: self.incidence_theta_deg,
-            incidence_phi_deg: self.incidence_phi_deg,
-        };
-        (format, selection)
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct NearFieldQuery {
+    /// `npz` has `scattered` and `total` as [frequency, transmit, point, axis].
+    #[param(inline)]
+    format: Option<NearFieldFormat>,
+    /// Gives the solved frequencies of a job that has not succeeded, with the warning `partial_result`.
+    partial: Option<bool>,
+    /// Only this frequency.
+    frequency_hz: Option<f64>,
+    /// Only this transmitted polarisation.
+    transmit: Option<Component>,
+}
+
+fn narrowed(
+    partial: Option<bool>,
+    frequency_hz: Option<f64>,
+    transmit: Option<Component>,
+) -> Selection {
+    Selection {
+        partial: partial == Some(true),
+        frequency_hz,
+        transmit,
+        ..Selection::default()
     }
 }
 
 /// Read the cross sections
-#[utoipa::path(get, path = "/v1/jobs/{id}/rcs", tag = "results", params(SeriesQuery), responses(
+#[utoipa::path(get, path = "/v1/jobs/{id}/rcs", tag = "results", params(RcsQuery), responses(
     (status = 200, description = "A series for each frequency and channel",
-        content((Rcs = "application/json"), (String = "text/csv"), (String = "image/svg+xml"))),
+        content((Rcs = "application/json"), (String = "text/csv"), (String = "image/svg+xml"),
+            (String = "application/x-npz"), (String = "application/x-matlab-data"))),
     (status = 304), (status = 409), (status = 422),
 ))]
-async fn get_rcs(
-    State(service): State<Service>,
-    owner: Owner,
-    Id(id): Id,
-    Query(query): Query<SeriesQuery>,
-    headers: HeaderMap,
-) -> Result<Response> {
-    let job = service.store.job(&owner, &id).await?;
-    export(service, job, headers, Subject::Rcs, query.wanted()).await
+async fn get_rcs(reading: Reading, Query(query): Query<RcsQuery>) -> Result<Response> {
+    let wanted = Selection {
+        basis: query.basis.unwrap_or_default(),
+        ..narrowed(query.partial, query.frequency_hz, query.transmit)
+    };
+    reading.export(Subject::Rcs, query.format, wanted).await
 }
 
 /// Read the convergence histories
@@ -150,15 +167,11 @@ async fn get_rcs(
         content((Convergence = "application/json"), (String = "text/csv"), (String = "image/svg+xml"))),
     (status = 304), (status = 422),
 ))]
-async fn get_convergence(
-    State(service): State<Service>,
-    owner: Owner,
-    Id(id): Id,
-    Query(query): Query<SeriesQuery>,
-    headers: HeaderMap,
-) -> Result<Response> {
-    let job = service.store.job(&owner, &id).await?;
-    export(service, job, headers, Subject::Convergence, query.wanted()).await
+async fn get_convergence(reading: Reading, Query(query): Query<SeriesQuery>) -> Result<Response> {
+    let wanted = narrowed(query.partial, query.frequency_hz, query.transmit);
+    reading
+        .export(Subject::Convergence, query.format, wanted)
+        .await
 }
 
 /// Read the surface currents
@@ -169,15 +182,30 @@ async fn get_convergence(
         content((Currents = "application/json"), (String = "text/csv"), (String = "application/xml"))),
     (status = 304), (status = 409), (status = 422),
 ))]
-async fn get_currents(
-    State(service): State<Service>,
-    owner: Owner,
-    Id(id): Id,
-    Query(query): Query<CurrentsQuery>,
-    headers: HeaderMap,
-) -> Result<Response> {
-    let job = service.store.job(&owner, &id).await?;
-    export(service, job, headers, Subject::Currents, query.wanted()).await
+async fn get_currents(reading: Reading, Query(query): Query<CurrentsQuery>) -> Result<Response> {
+    let wanted = Selection {
+        incidence_theta_deg: query.incidence_theta_deg,
+        incidence_phi_deg: query.incidence_phi_deg,
+        ..narrowed(query.partial, query.frequency_hz, query.transmit)
+    };
+    reading
+        .export(Subject::Currents, query.format, wanted)
+        .await
+}
+
+/// Read the near field
+///
+/// The job must have asked for it.
+#[utoipa::path(get, path = "/v1/jobs/{id}/near_field", tag = "results", params(NearFieldQuery), responses(
+    (status = 200, description = "The electric field of each frequency and excitation",
+        content((NearField = "application/json"), (String = "text/csv"), (String = "application/x-npz"))),
+    (status = 304), (status = 409), (status = 422),
+))]
+async fn get_near_field(reading: Reading, Query(query): Query<NearFieldQuery>) -> Result<Response> {
+    let wanted = narrowed(query.partial, query.frequency_hz, query.transmit);
+    reading
+        .export(Subject::NearField, query.format, wanted)
+        .await
 }
 
 /// Read where the echo comes from
@@ -187,16 +215,12 @@ async fn get_currents(
     (status = 200, description = "A map for each channel", body = Echoes),
     (status = 304), (status = 409),
 ))]
-async fn get_echoes(
-    State(service): State<Service>,
-    owner: Owner,
-    Id(id): Id,
-    headers: HeaderMap,
-) -> Result<Response> {
-    let job = service.store.job(&owner, &id).await?;
-    let tag = tag(&job);
-    let reply = async { Ok(send("application/json", service.echoes(job).await?)) };
-    tagged(tag, &headers, reply).await
+async fn get_echoes(reading: Reading) -> Result<Response> {
+    reading
+        .reply(
+            |service, job| async move { Ok(send("application/json", service.echoes(job).await?)) },
+        )
+        .await
 }
 
 /// Download the mesh that the job was solved on
@@ -208,86 +232,15 @@ async fn get_echoes(
     (status = 200, description = "The file", content(("application/octet-stream"), (Elements = "application/json"))),
     (status = 304), (status = 409), (status = 422),
 ))]
-async fn get_solved_mesh(
-    State(service): State<Service>,
-    owner: Owner,
-    Id(id): Id,
-    Query(query): Query<MeshQuery>,
-    headers: HeaderMap,
-) -> Result<Response> {
-    let job = service.store.job(&owner, &id).await?;
-    let tag = tag(&job);
-    let reply = async {
+async fn get_solved_mesh(reading: Reading, Query(query): Query<MeshQuery>) -> Result<Response> {
+    let file = |service: Service, job: JobRecord| async move {
+        let id = job.id.clone();
         let (file, extension) = service.solved_mesh(job, query.format).await?;
-        Ok((
-            [(
-                CONTENT_DISPOSITION,
-                attachment(&format!("{id}.{extension}")),
-            )],
-            send_mesh(extension, file),
-        )
-            .into_response())
+        let saved = [(
+            CONTENT_DISPOSITION,
+            attachment(&format!("{id}.{extension}")),
+        )];
+        Ok((saved, send_mesh(extension, file)).into_response())
     };
-    tagged(tag, &headers, reply).await
-}
-
-async fn export(
-    service: Service,
-    job: JobRecord,
-    headers: HeaderMap,
-    subject: Subject,
-    (format, selection): (Format, Selection),
-) -> Result<Response> {
-    let name = format!("{}-{}.{}", job.id, subject.name(), format.extension());
-    let saved = matches!(format, Format::Csv | Format::Vtu)
-        .then(|| [(CONTENT_DISPOSITION, attachment(&name))]);
-    // A plot is shown in the browser, as a page of this origin that can do nothing.
-    let shown = (format == Format::Svg).then_some([(
-        CONTENT_SECURITY_POLICY,
-        "default-src 'none'; style-src 'unsafe-inline'",
-    )]);
-    let tag = tag(&job);
-    let reply = async {
-        let file = service.export(job, subject, format, selection).await?;
-        Ok((saved, shown, send(format.media_type(), file)).into_response())
-    };
-    tagged(tag, &headers, reply).await
-}
-
-/// The results of a job that has ended never change, so they have an entity tag.
-fn tag(job: &JobRecord) -> Option<String> {
-    (job.status.has_ended()).then(|| format!("\"{}-{}\"", job.id, env!("CARGO_PKG_VERSION")))
-}
-
-/// The reply, or 304 if `If-None-Match` says that the client has it.
-async fn tagged(
-    tag: Option<String>,
-    headers: &HeaderMap,
-    reply: impl Future<Output = Result<Response>>,
-) -> Result<Response> {
-    let lists = headers.get_all(IF_NONE_MATCH);
-    let lists = Vec::from_iter(lists.iter().map(|list| list.as_bytes().trim_ascii()));
-    let known = (lists
-        .iter()
-        .flat_map(|list| list.split(|&byte| byte == b',')))
-    .map(<[u8]>::trim_ascii)
-    .map(|known| known.strip_prefix(b"W/").unwrap_or(known))
-    .any(|known| tag.as_ref().is_some_and(|tag| known == tag.as_bytes()));
-    let reply = if known {
-        StatusCode::NOT_MODIFIED.into_response()
-    } else if lists == [b"*"] {
-        // It matches any result, but there must be one.
-        reply.await?;
-        StatusCode::NOT_MODIFIED.into_response()
-    } else {
-        reply.await?
-    };
-    // Weak, since the same result is sent both plain and compressed.
-    let caching = tag.map(|tag| {
-        [
-            (ETAG, format!("W/{tag}")),
-            (CACHE_CONTROL, "private, no-cache".to_owned()),
-        ]
-    });
-    Ok((caching, [(VARY, "accept-encoding")], reply).into_response())
+    reading.reply(file).await
 }

@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use crate::error::{Error, Refusal, Result};
-use crate::service::{Format, Subject};
+use crate::service::{Format, Selection, Subject};
 use crate::wire::mesh::MeshFormat;
+use crate::wire::views::{Basis, Window};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct Outputs {
-    /// Write a file, which may be given several times: .json for all results, .csv or .svg for the
+    /// Write a file, which may be given several times: .json for all results, .csv, .svg, .npz or .mat for the
     /// cross sections, .vtu for the currents
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
@@ -22,11 +23,32 @@ pub struct Outputs {
     /// Write the currents: .json, .csv or .vtu
     #[arg(long, value_name = "FILE")]
     currents: Vec<PathBuf>,
+    /// Write the near field that the job asks for: .json, .csv or .npz
+    #[arg(long, value_name = "FILE")]
+    near_field: Vec<PathBuf>,
+    /// Write the statistics of each sector: .json or .csv
+    #[arg(long, value_name = "FILE")]
+    statistics: Vec<PathBuf>,
+    /// Write the range profiles: .json, .svg or .npz
+    #[arg(long, value_name = "FILE")]
+    range_profile: Vec<PathBuf>,
+    /// Write the ISAR image of the first co-polar channel: .json, .svg or .npz
+    #[arg(long, value_name = "FILE")]
+    image: Vec<PathBuf>,
+    /// The polarisations of the cross sections, and of what is made of them
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    basis: Basis,
+    /// The taper of range profiles and images
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    window: Window,
+    /// The width of a sector of the statistics [default: the whole cut]
+    #[arg(long, value_name = "DEGREES")]
+    sector_deg: Option<f64>,
     /// Write the mesh that was solved on: .stl, .obj with its groups, or .csv for a 2-D body
     #[arg(long, value_name = "FILE")]
     solved_mesh: Vec<PathBuf>,
     /// What to print, as for --output [default: json, unless files are written]
-    #[arg(long)]
+    #[arg(long, ignore_case = true)]
     format: Option<Format>,
 }
 
@@ -47,6 +69,17 @@ pub enum Content {
 }
 
 impl Outputs {
+    /// All that was solved, seen as the flags say.
+    pub fn selection(&self) -> Selection {
+        Selection {
+            partial: true,
+            basis: self.basis,
+            window: self.window,
+            sector_deg: self.sector_deg,
+            ..Selection::default()
+        }
+    }
+
     /// Checks the files now, so that no solve is spent on a result that has nowhere to go.
     pub fn targets(&self, inputs: &[&Path]) -> Result<Vec<Target>, Refusal> {
         let mut targets = Vec::new();
@@ -54,7 +87,7 @@ impl Outputs {
         let usual = (Format::value_variants().iter())
             .map(|&format| (format.extension(), Content::usual(format)));
         let result = |subject: Subject| {
-            let formats = subject.formats().into_iter();
+            let formats = subject.formats().iter().copied();
             Vec::from_iter(
                 formats.map(|format| (format.extension(), Content::Result(subject, format))),
             )
@@ -73,6 +106,18 @@ impl Outputs {
                 result(Subject::Convergence),
             ),
             ("--currents", &self.currents, result(Subject::Currents)),
+            ("--near-field", &self.near_field, result(Subject::NearField)),
+            (
+                "--statistics",
+                &self.statistics,
+                result(Subject::Statistics),
+            ),
+            (
+                "--range-profile",
+                &self.range_profile,
+                result(Subject::RangeProfile),
+            ),
+            ("--image", &self.image, result(Subject::Image)),
             ("--solved-mesh", &self.solved_mesh, mesh.to_vec()),
         ] {
             for path in paths {
@@ -111,7 +156,9 @@ impl Content {
     fn usual(format: Format) -> Self {
         match format {
             Format::Json => Self::Everything,
-            Format::Csv | Format::Svg => Self::Result(Subject::Rcs, format),
+            Format::Csv | Format::Svg | Format::Npz | Format::Mat => {
+                Self::Result(Subject::Rcs, format)
+            }
             Format::Vtu => Self::Result(Subject::Currents, format),
         }
     }

@@ -20,7 +20,7 @@ pub struct Inspect {
     /// A mesh, STEP or IGES file; - reads standard input
     file: PathBuf,
     /// The length that 1 stands for in the file, if the file states none or a wrong one [default: m]
-    #[arg(long, env = "SCATTERD_UNIT")]
+    #[arg(long, env = "SCATTERD_UNIT", ignore_case = true)]
     unit: Option<Unit>,
     /// Print JSON, with the fields of the API's meshes
     #[arg(long)]

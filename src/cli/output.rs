@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 
+use axum::http::StatusCode;
 use futures_util::stream::{self, BoxStream, StreamExt, TryStreamExt};
 
 use super::files::{Content, Target};
@@ -15,20 +16,32 @@ use crate::wire::job::Job;
 type Chunks<'a> = BoxStream<'a, Result<Vec<u8>>>;
 
 /// Writes all that can be written. If a file fails, the results are printed, and so not lost.
-pub async fn write(service: &Service, job: &JobRecord, targets: &[Target]) -> Result<()> {
+pub async fn write(
+    service: &Service,
+    job: &JobRecord,
+    targets: &[Target],
+    wanted: Selection,
+) -> Result<()> {
     let mut faults = Vec::new();
     for target in targets {
         let chunks = match target.content {
-            Content::Everything => Some(everything(service, job)?),
-            Content::Result(subject, format) => solved_part(service, job, subject, format).await?,
-            Content::Mesh(_) if job.state.progress.frequencies_done == 0 => None,
-            Content::Mesh(format) => match service.solved_mesh(job.clone(), Some(format)).await {
-                Err(Error::Refused(refusal)) => {
-                    faults.push(format!("cannot write --solved-mesh: {refusal}"));
-                    continue;
-                }
-                file => Some(file?.0.chunks),
-            },
+            Content::Everything => Ok(Some(everything(service, job, wanted)?)),
+            Content::Result(subject, format) => {
+                solved_part(service, job, (subject, format), wanted).await
+            }
+            Content::Mesh(_) if job.state.progress.frequencies_done == 0 => Ok(None),
+            Content::Mesh(format) => service
+                .solved_mesh(job.clone(), Some(format))
+                .await
+                .map(|own| Some(own.0.chunks)),
+        };
+        let chunks = match chunks {
+            Err(Error::Refused(refusal)) => {
+                let name = target.path.as_deref().unwrap_or("the output".as_ref());
+                faults.push(format!("cannot write {}: {refusal}", name.display()));
+                continue;
+            }
+            chunks => chunks?,
         };
         match (chunks, &target.path) {
             (Some(chunks), None) => print(chunks).await?,
@@ -43,7 +56,10 @@ pub async fn write(service: &Service, job: &JobRecord, targets: &[Target]) -> Re
             }
             (None, Some(path)) => tell(
                 "warning",
-                &format!("{} is not written: nothing was solved", path.display()),
+                &format!(
+                    "{} is not written: the job has no such result",
+                    path.display()
+                ),
             ),
             (None, None) => {}
         }
@@ -52,25 +68,44 @@ pub async fn write(service: &Service, job: &JobRecord, targets: &[Target]) -> Re
         return Ok(());
     }
     if targets.iter().all(|target| target.path.is_some()) {
-        print(everything(service, job)?).await?;
+        print(everything(
+            service,
+            job,
+            Selection {
+                partial: true,
+                ..Selection::default()
+            },
+        )?)
+        .await?;
     }
     Err(Error::Internal(faults.join("; ")))
 }
 
 /// The job with all its results, as one line of JSON.
-fn everything<'a>(service: &'a Service, job: &'a JobRecord) -> Result<Chunks<'a>> {
+fn everything<'a>(
+    service: &'a Service,
+    job: &'a JobRecord,
+    wanted: Selection,
+) -> Result<Chunks<'a>> {
     let text = |text: String| stream::iter([Ok(text.into_bytes())]).boxed();
     let field = move |subject: Subject| async move {
         let name = format!(r#","{}":"#, subject.name());
         Ok::<_, Error>(
-            match solved_part(service, job, subject, Format::Json).await? {
+            match solved_part(service, job, (subject, Format::Json), wanted).await? {
                 Some(value) => text(name).chain(value).boxed(),
-                None if subject == Subject::Currents => stream::empty().boxed(),
+                None if matches!(subject, Subject::Currents | Subject::NearField) => {
+                    stream::empty().boxed()
+                }
                 None => text(name + "null"),
             },
         )
     };
-    let subjects = [Subject::Rcs, Subject::Convergence, Subject::Currents];
+    let subjects = [
+        Subject::Rcs,
+        Subject::Convergence,
+        Subject::Currents,
+        Subject::NearField,
+    ];
     let job = serde_json::to_string(&Job::from(job.clone()))?;
     Ok(text(format!(r#"{{"job":{job}"#))
         .chain(stream::iter(subjects).then(field).try_flatten())
@@ -82,15 +117,11 @@ fn everything<'a>(service: &'a Service, job: &'a JobRecord) -> Result<Chunks<'a>
 async fn solved_part(
     service: &Service,
     job: &JobRecord,
-    subject: Subject,
-    format: Format,
+    (subject, format): (Subject, Format),
+    wanted: Selection,
 ) -> Result<Option<Chunks<'static>>> {
-    let wanted = Selection {
-        partial: true,
-        ..Selection::default()
-    };
     match service.export(job.clone(), subject, format, wanted).await {
-        Err(Error::Refused(_)) => Ok(None),
+        Err(Error::Refused(refusal)) if refusal.status == StatusCode::CONFLICT => Ok(None),
         file => Ok(Some(file?.chunks)),
     }
 }

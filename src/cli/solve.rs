@@ -48,7 +48,7 @@ pub struct Solve {
     #[arg(long, env = "SCATTERD_MESH", value_name = "FILE")]
     mesh: Option<PathBuf>,
     /// The length that 1 stands for in the mesh file; STEP, IGES, 3MF and glTF state their own
-    #[arg(long, env = "SCATTERD_UNIT")]
+    #[arg(long, env = "SCATTERD_UNIT", ignore_case = true)]
     unit: Option<Unit>,
     #[command(flatten)]
     outputs: Outputs,
@@ -83,7 +83,7 @@ impl Solve {
         };
         let (job, ()) = tokio::join!(solving, worker::run(store, capacity, stop.clone()));
         let job = job?;
-        let written = write(&service, &job, &targets).await;
+        let written = write(&service, &job, &targets, self.outputs.selection()).await;
         let verdict = verdict(&job.into());
         written.map(|()| verdict)
     }
@@ -95,7 +95,7 @@ impl Solve {
             return Err(Refusal::invalid("--mesh", complaint).into());
         }
         let mut request =
-            parse::json(&read(&self.job)?).map_err(|fault| blame(&self.job, fault))?;
+            parse::request(&read(&self.job)?).map_err(|fault| blame(&self.job, fault))?;
         let has = |field| request["geometry"].get(field).is_some();
         if self.mesh.is_some() && has("shape") {
             let complaint = "and --mesh both give the body; remove one";

@@ -5,16 +5,21 @@
 
 use std::io::{Result, Write};
 
-use super::letter;
 use crate::wire::Warning;
 use crate::wire::arrays::{Channel, CurrentsHeader, Field, RcsHeader, Wave};
-use crate::wire::observation::Direction;
+use crate::wire::observation::{Component, Direction};
 use crate::wire::results::History;
+use crate::wire::views::CutStatistics;
 
 pub const RCS_HEADING: &str = "frequency_hz,transmit,receive,incidence_theta_deg,incidence_phi_deg,\
      theta_deg,phi_deg,rcs,rcs_db,amplitude_re,amplitude_im,unit,warnings\n";
 pub const CONVERGENCE_HEADING: &str = "frequency_hz,transmit,incidence_theta_deg,incidence_phi_deg,\
      method,converged,iteration,residual,elapsed_s\n";
+pub const STATISTICS_HEADING: &str = "frequency_hz,transmit,receive,theta_deg,phi_deg,start_deg,stop_deg,count,\
+     mean_db,min_db,p10_db,p25_db,median_db,p75_db,p90_db,max_db,warnings\n";
+pub const NEAR_FIELD_HEADING: &str = "frequency_hz,transmit,position_x_m,position_y_m,position_z_m,\
+     scattered_re_x,scattered_re_y,scattered_re_z,scattered_im_x,scattered_im_y,scattered_im_z,\
+     total_re_x,total_re_y,total_re_z,total_im_x,total_im_y,total_im_z,warnings\n";
 
 /// The cells that all rows of a series or a wave start and end with.
 #[derive(Clone)]
@@ -25,18 +30,31 @@ pub struct Labels {
 
 impl Labels {
     pub fn of_series(header: &RcsHeader, channel: Channel, warnings: &[Warning]) -> Self {
-        let [transmit, receive] = [channel.transmit, channel.receive].map(letter);
+        let [transmit, receive] = [channel.transmit, channel.receive].map(|own| own.letter());
         let (frequency_hz, from) = (header.frequency_hz, incidence(header.incidence));
+        let codes = codes(warnings, frequency_hz)
+            + if header.is_interpolated {
+                " interpolated"
+            } else {
+                ""
+            };
         Self {
             start: format!("{frequency_hz},{transmit},{receive},{from}"),
-            end: format!("{},{}", header.unit(), codes(warnings, frequency_hz)),
+            end: format!("{},{}", header.unit(), codes.trim_start()),
+        }
+    }
+
+    pub fn of_excitation(frequency_hz: f64, transmit: Component, warnings: &[Warning]) -> Self {
+        Self {
+            start: format!("{frequency_hz},{}", transmit.letter()),
+            end: codes(warnings, frequency_hz),
         }
     }
 
     pub fn of_wave(header: &CurrentsHeader, wave: Wave, warnings: &[Warning]) -> Self {
         let (frequency_hz, from) = (header.frequency_hz, incidence(Some(wave.incidence)));
         Self {
-            start: format!("{frequency_hz},{},{from}", letter(wave.transmit)),
+            start: format!("{frequency_hz},{},{from}", wave.transmit.letter()),
             end: codes(warnings, frequency_hz),
         }
     }
@@ -64,7 +82,7 @@ pub fn history(history: &History, out: &mut Vec<u8>) -> Result<()> {
     let wave = format!(
         "{},{},{},{},{}",
         history.frequency_hz,
-        letter(history.transmit),
+        history.transmit.letter(),
         incidence(history.incidence),
         history.method,
         history.converged
@@ -72,6 +90,39 @@ pub fn history(history: &History, out: &mut Vec<u8>) -> Result<()> {
     let entries = history.residual.iter().zip(&history.elapsed_s);
     for (iteration, (residual, elapsed_s)) in (1..).zip(entries) {
         writeln!(out, "{wave},{iteration},{residual:?},{elapsed_s:?}")?;
+    }
+    Ok(())
+}
+
+/// A row for each sector.
+pub fn statistics(cut: &CutStatistics, warnings: &[Warning], out: &mut Vec<u8>) -> Result<()> {
+    let [theta, phi] =
+        [cut.theta_deg, cut.phi_deg].map(|own| own.map_or(String::new(), |own| own.to_string()));
+    let start = format!(
+        "{},{},{},{theta},{phi}",
+        cut.frequency_hz,
+        cut.transmit.letter(),
+        cut.receive.letter()
+    );
+    for own in &cut.sectors {
+        write!(
+            out,
+            "{start},{},{},{}",
+            own.start_deg, own.stop_deg, own.count
+        )?;
+        for level in [
+            own.mean_db,
+            own.min_db,
+            own.p10_db,
+            own.p25_db,
+            own.median_db,
+            own.p75_db,
+            own.p90_db,
+            own.max_db,
+        ] {
+            write!(out, ",{level:?}")?;
+        }
+        writeln!(out, ",{}", codes(warnings, cut.frequency_hz))?;
     }
     Ok(())
 }
@@ -92,7 +143,7 @@ pub fn currents_heading(fields: &[Field]) -> String {
 }
 
 /// A row for each of so many elements, from arrays that have a value or a vector for each.
-pub fn currents(
+pub fn vectors(
     wave: &Labels,
     elements: usize,
     arrays: &[Vec<f64>],

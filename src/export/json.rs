@@ -6,34 +6,38 @@ use serde::Serialize;
 use crate::error::Result;
 use crate::wire::Warning;
 use crate::wire::arrays::{Channel, CurrentsHeader, RcsHeader, Wave};
+use crate::wire::observation::Component;
 
 /// Up to the first series.
 pub fn open_rcs(header: &RcsHeader, warnings: &[Warning], out: &mut Vec<u8>) -> Result<()> {
     put(r#"{"unit":"#, header.unit(), out)?;
-    put(r#","warnings":"#, warnings, out)?;
-    out.extend(br#","series":["#);
-    Ok(())
+    open_list(warnings, "series", out)
 }
 
 /// The fields of a series that come before its arrays.
 pub fn open_series(header: &RcsHeader, channel: Channel, out: &mut Vec<u8>) -> Result<()> {
-    put(r#"{"frequency_hz":"#, header.frequency_hz, out)?;
-    put(r#","transmit":"#, channel.transmit, out)?;
+    open_excitation(header.frequency_hz, channel.transmit, out)?;
     put(r#","receive":"#, channel.receive, out)?;
+    put(r#","interpolated":"#, header.is_interpolated, out)?;
     put(r#","incidence":"#, header.incidence, out)
 }
 
-/// From the positions up to the first wave.
-pub fn open_currents(warnings: &[Warning], out: &mut Vec<u8>) -> Result<()> {
+/// The warnings, and the start of the list that follows them.
+pub fn open_list(warnings: &[Warning], name: &str, out: &mut Vec<u8>) -> Result<()> {
     put(r#","warnings":"#, warnings, out)?;
-    out.extend(br#","currents":["#);
+    put(",", name, out)?;
+    out.extend(b":[");
     Ok(())
+}
+
+pub fn open_excitation(frequency_hz: f64, transmit: Component, out: &mut Vec<u8>) -> Result<()> {
+    put(r#"{"frequency_hz":"#, frequency_hz, out)?;
+    put(r#","transmit":"#, transmit, out)
 }
 
 /// The fields of a wave that come before its arrays.
 pub fn open_wave(header: &CurrentsHeader, wave: Wave, out: &mut Vec<u8>) -> Result<()> {
-    put(r#"{"frequency_hz":"#, header.frequency_hz, out)?;
-    put(r#","transmit":"#, wave.transmit, out)?;
+    open_excitation(header.frequency_hz, wave.transmit, out)?;
     put(r#","incidence":"#, wave.incidence, out)
 }
 

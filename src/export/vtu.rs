@@ -6,7 +6,6 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use base64::write::EncoderWriter;
 use scatterd_mesh::Mesh;
 
-use super::letter;
 use crate::wire::Warning;
 use crate::wire::arrays::{CurrentsHeader, Field, WORD_BYTES, Wave};
 
@@ -100,7 +99,7 @@ pub fn open_field(
         "{}_{}Hz_{}_theta{}_phi{}",
         field.name(),
         header.frequency_hz,
-        letter(wave.transmit),
+        wave.transmit.letter(),
         wave.incidence.theta_deg,
         wave.incidence.phi_deg
     );

@@ -43,8 +43,14 @@ pub fn of_shape(shape: &Shape, elements: u64) -> u64 {
 
 /// Checking and planning a job on a shape.
 pub fn of_estimate(request: &JobRequest) -> u64 {
+    let points = 100
+        * request
+            .near_field
+            .as_ref()
+            .and_then(|own| own.count().ok())
+            .unwrap_or(0) as u64;
     let Ok(Source::Shape(shape)) = request.geometry().map(|geometry| geometry.source) else {
-        return 0;
+        return points;
     };
     let [usual, most] = SAMPLED_ELEMENTS;
     let elements = match &shape {
@@ -52,7 +58,9 @@ pub fn of_estimate(request: &JobRequest) -> u64 {
         _ => usual,
     };
     let directions = request.rcs.count().unwrap_or_default() as u64;
-    of_shape(&shape, elements as u64).saturating_add(directions.saturating_mul(16))
+    of_shape(&shape, elements as u64)
+        .saturating_add(directions.saturating_mul(16))
+        .saturating_add(points)
 }
 
 /// Parsing and rewriting JSON that is mostly arrays of numbers.
@@ -68,6 +76,16 @@ pub fn of_json(json_bytes: u64) -> u64 {
 /// Drawing a plot through so many points.
 pub fn of_plot(points: u64) -> u64 {
     (2 << 20) + 48 * points
+}
+
+/// Making so many values of profiles or an image, and their file, of so many amplitudes.
+pub fn of_view(amplitudes: u64, values: u64) -> u64 {
+    of_plot(0) + 16 * amplitudes + 40 * values
+}
+
+/// The statistics of so many values, each of which may be a sector.
+pub fn of_statistics(values: u64) -> u64 {
+    400 * values
 }
 
 /// About how many segments a coarse mesh has along an outline: more if it is slender.

@@ -99,6 +99,11 @@ impl Sink {
         self.send_if_full().await
     }
 
+    pub async fn add(&mut self, bytes: Vec<u8>) -> Result<()> {
+        self.text.extend(bytes);
+        self.send_if_full().await
+    }
+
     pub async fn copy(&mut self, spool: Spool) -> Result<()> {
         for start in (0..spool.size()).step_by(CHUNK_BYTES) {
             self.send_if_full().await?;

@@ -135,7 +135,8 @@ impl Service {
             let of_mesh = facts.into_iter().flat_map(|facts| facts.warnings);
             let of_mesh = of_mesh.map(|warning| placement.warning(warning)).collect();
             let state = JobState::new(
-                Schedule::new(bands, parts, resources.threads),
+                Schedule::new(bands, parts, resources.threads)
+                    .with_sampling(sweep.sampling(), &problem.frequencies_hz),
                 finest.into(),
                 [forecast, of_mesh],
                 tessellation,

@@ -62,6 +62,14 @@ pub(super) fn check_currents(job: &JobRecord) -> Result<(), Refusal> {
     Err(Refusal::conflict("currents_not_requested", detail))
 }
 
+pub(super) fn check_near_field(job: &JobRecord) -> Result<(), Refusal> {
+    let detail = r#"The job did not ask for a near field. Post it again with "near_field": {"points_m": [[x, y, z]]}."#;
+    job.request["near_field"]
+        .as_object()
+        .map(drop)
+        .ok_or_else(|| Refusal::conflict("near_field_not_requested", detail))
+}
+
 /// The warnings that go with a job's results, or why there are no results to give.
 pub(super) fn caveats(job: &JobRecord, partial: bool) -> Result<Vec<Warning>, Refusal> {
     let mut warnings = job.state.warnings();

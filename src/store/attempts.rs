@@ -40,7 +40,8 @@ pub type Products = Vec<(Kind, u32, Vec<u8>)>;
 pub enum Ending {
     Prepared(Usage, Vec<Warning>, Products),
     Solved(Box<Outcome>, Products),
-    Reduced(Usage, Products),
+    /// With the frequencies of an adaptive sweep's next round.
+    Reduced(Usage, Vec<usize>, Products),
     Failed(Failure),
     /// The process died. The job fails when that has happened `most` times to this task.
     Crashed {
@@ -109,8 +110,8 @@ impl Store {
                 self.complete(transaction, job, &claim.lease, products, count)
                     .await
             }
-            Ending::Reduced(usage, products) => {
-                let count = |state: &mut JobState| state.finish_reduction(work, usage);
+            Ending::Reduced(usage, round, products) => {
+                let count = |state: &mut JobState| state.finish_reduction(work, usage, round);
                 self.complete(transaction, job, &claim.lease, products, count)
                     .await
             }

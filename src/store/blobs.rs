@@ -30,6 +30,7 @@ pub enum Kind {
     Histories,
     RcsArrays,
     CurrentArrays,
+    NearFieldArrays,
     /// Cross sections of data format 1, which are only read.
     RcsJson,
     /// Currents of data format 1, which are only read.
@@ -63,6 +64,7 @@ impl Kind {
             Self::Histories => "histories",
             Self::RcsArrays => "rcs_arrays",
             Self::CurrentArrays => "current_arrays",
+            Self::NearFieldArrays => "near_field_arrays",
             Self::RcsJson => "rcs",
             Self::CurrentsJson => "currents",
         }
@@ -71,7 +73,7 @@ impl Kind {
     pub(super) fn part_bytes(self) -> usize {
         match self {
             Self::File | Self::Echoes => FILE_PART_BYTES,
-            Self::RcsArrays | Self::CurrentArrays => ARRAY_PART_BYTES,
+            Self::RcsArrays | Self::CurrentArrays | Self::NearFieldArrays => ARRAY_PART_BYTES,
             _ => PART_BYTES,
         }
     }

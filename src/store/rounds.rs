@@ -21,7 +21,7 @@ impl Store {
             .values("frequency_hz")?;
         let (first, next) = job.state.schedule.next_round(frequencies_hz);
         // Gathering a fixed sweep is so light that it needs no worker.
-        let is_light = next == [Task::Reduce] && job.state.schedule.parts == 0;
+        let is_light = next == [Task::Reduce] && !job.state.schedule.has_much_to_gather();
         if is_light || job.state.schedule.is_finished() {
             job.state.reduce();
             return self.end_job(transaction, job, Status::Succeeded).await;

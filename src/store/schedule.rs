@@ -1,6 +1,6 @@
 //! The stored side of a job's strategy: its bands with their costs, and the count of its tasks.
 
-use scatterd_scattering::{Band, Sweep, Task};
+use scatterd_scattering::{Band, Sampling, Sweep, Task};
 use serde::{Deserialize, Serialize};
 
 use super::{Need, Work};
@@ -43,6 +43,16 @@ impl StoredBand {
     }
 }
 
+/// The state of an adaptive sweep.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct StoredSampling {
+    tolerance: f64,
+    centre_m: [f64; 3],
+    size_m: f64,
+    rounds: Vec<Vec<usize>>,
+    likely_solves: usize,
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Schedule {
     /// From the finest mesh to the coarsest.
@@ -53,6 +63,8 @@ pub struct Schedule {
     pub parts: u32,
     issued: u32,
     finished: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    sampling: Option<StoredSampling>,
 }
 
 impl Schedule {
@@ -63,6 +75,53 @@ impl Schedule {
             threads,
             ..Self::default()
         }
+    }
+
+    pub fn with_sampling(self, sampling: Option<&Sampling>, frequencies_hz: &[f64]) -> Self {
+        let sampling = sampling.map(|own| StoredSampling {
+            tolerance: own.tolerance,
+            centre_m: own.centre_m,
+            size_m: own.size_m,
+            rounds: own.rounds.clone(),
+            likely_solves: own.likely_solves(frequencies_hz),
+        });
+        Self { sampling, ..self }
+    }
+
+    /// The state of an adaptive sweep.
+    pub fn sampling(&self) -> Option<Sampling> {
+        (self.sampling.as_ref())
+            .map(|own| Sampling::new(own.tolerance, own.centre_m, own.size_m, own.rounds.clone()))
+    }
+
+    pub(super) fn add_round(&mut self, round: &[usize]) {
+        self.sampling
+            .iter_mut()
+            .for_each(|own| own.rounds.push(round.to_vec()));
+    }
+
+    /// The frequencies that an adaptive sweep has not yet asked for.
+    fn spared(&self) -> u32 {
+        let asked = |own: &StoredSampling| own.rounds.iter().map(Vec::len).sum::<usize>() as u32;
+        self.sampling
+            .as_ref()
+            .map_or(0, |own| self.frequencies() - asked(own))
+    }
+
+    /// Whether gathering is work for a worker.
+    pub(super) fn has_much_to_gather(&self) -> bool {
+        self.parts > 0 || self.spared() > 0
+    }
+
+    /// The share of the frequencies that is likely to be solved in the end.
+    fn likely_share(&self) -> f64 {
+        let (all, asked) = (
+            f64::from(self.frequencies()),
+            f64::from(self.frequencies() - self.spared()),
+        );
+        self.sampling.as_ref().map_or(1.0, |own| {
+            ((1.1 * asked).max(own.likely_solves as f64) / all).min(1.0)
+        })
     }
 
     /// The schedule of a job from format 1, which had one mesh and issued every solve at once.
@@ -78,6 +137,7 @@ impl Schedule {
             parts: 0,
             issued: frequencies,
             finished: solved,
+            sampling: None,
         }
     }
 
@@ -87,11 +147,14 @@ impl Schedule {
 
     pub fn sweep(&self, frequencies_hz: Vec<f64>) -> Sweep {
         let band = |band: &StoredBand| Band::new(band.mesh_hz, band.is_prepared);
-        Sweep::resume(
+        let sweep = Sweep::resume(
             frequencies_hz,
             self.bands.iter().map(band).collect(),
             self.parts as usize,
-        )
+        );
+        self.sampling()
+            .into_iter()
+            .fold(sweep, Sweep::with_sampling)
     }
 
     /// Counts the next tasks as issued, and gives them with the number of the first.
@@ -139,7 +202,8 @@ impl Schedule {
         self.bands
             .iter()
             .map(|band| band.solves - band.solved)
-            .sum()
+            .sum::<u32>()
+            - self.spared()
     }
 
     /// Takes a band's plan for the mesh that was really made. Once a frequency is solved, only a
@@ -161,7 +225,8 @@ impl Schedule {
             .map(|band| band.memory_bytes)
             .max()
             .unwrap_or(0);
-        plan.seconds = finite(self.bands.iter().map(|band| band.seconds).sum());
+        plan.seconds =
+            finite(self.bands.iter().map(|band| band.seconds).sum::<f64>() * self.likely_share());
     }
 
     pub(super) fn finish(&mut self, work: Work) {
@@ -188,6 +253,7 @@ impl Schedule {
                 .map(|band| f64::from(count(band)) * band.weight)
                 .sum()
         };
-        ((sum(|band| band.solved) + under_way) / sum(|band| band.solves)).min(1.0)
+        ((sum(|band| band.solved) + under_way) / sum(|band| band.solves) / self.likely_share())
+            .min(1.0)
     }
 }

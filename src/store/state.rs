@@ -228,15 +228,27 @@ impl JobState {
             .retain(|&index, _| Some(index) != work.solve());
         self.schedule.finish(work);
         self.progress.frequencies_done += u32::from(work.frequency().is_some());
+        let solved = if self.schedule.parts > 0 {
+            self.progress.frequencies
+        } else {
+            self.progress.frequencies_done
+        };
+        self.summary
+            .iter_mut()
+            .for_each(|own| own.frequencies_solved = Some(solved));
         self.add_up();
     }
 
-    pub(super) fn finish_reduction(&mut self, work: Work, usage: &Usage) {
+    /// `round` has the frequencies that an adaptive sweep is to solve next.
+    pub(super) fn finish_reduction(&mut self, work: Work, usage: &Usage, round: &[usize]) {
         if let Some(summary) = &mut self.summary {
             summary.add_phase(Phase::FarField.name(), usage);
         }
         self.schedule.finish(work);
-        self.progress.frequencies_done = self.progress.frequencies;
+        match round {
+            [] => self.progress.frequencies_done = self.progress.frequencies,
+            _ => self.schedule.add_round(round),
+        }
     }
 
     /// Completes the summary, once every other task is finished.
@@ -245,6 +257,7 @@ impl JobState {
         if let Some(summary) = &mut self.summary {
             summary.add_phase(Phase::Mesh.name(), &preparation);
         }
+        self.progress.fraction = 1.0;
         "done".clone_into(&mut self.progress.phase);
     }
 

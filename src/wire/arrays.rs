@@ -10,11 +10,14 @@
 //! | Axes | the θs, the φs | x, y, z of each element |
 //! | Values | for each series, each [`Column`] | for each wave, each [`Field`] |
 //!
+//! Cross sections of version 1 were solved, and those of version 2 interpolated.
 //! Currents of version 1 have the electric fields alone, and those of version 2 the magnetic ones too.
 
 use std::ops::Range;
 
-use super::observation::{Direction, Polarization};
+use scatterd_scattering::Dimension;
+
+use super::observation::{Component, Direction};
 use super::results::{Currents, Rcs, Series};
 use crate::error::{Error, Result};
 
@@ -54,6 +57,7 @@ pub trait Header: Sized {
 pub struct RcsHeader {
     pub frequency_hz: f64,
     pub is_2d: bool,
+    pub is_interpolated: bool,
     pub series: usize,
     pub thetas: usize,
     pub phis: usize,
@@ -65,8 +69,8 @@ pub struct RcsHeader {
 #[derive(Clone, Copy, Debug)]
 pub struct Channel {
     pub number: usize,
-    pub transmit: Polarization,
-    pub receive: Polarization,
+    pub transmit: Component,
+    pub receive: Component,
     pub peak_db: f64,
 }
 
@@ -91,7 +95,7 @@ pub struct CurrentsHeader {
 #[derive(Clone, Copy, Debug)]
 pub struct Wave {
     pub number: usize,
-    pub transmit: Polarization,
+    pub transmit: Component,
     pub incidence: Direction,
 }
 
@@ -150,10 +154,11 @@ impl Header for RcsHeader {
     fn from_words(version: u8, words: &[f64]) -> Option<Self> {
         let [frequency_hz, dimension, series, thetas, phis] = *words.first_chunk()?;
         let [bistatic, theta_deg, phi_deg] = *words.last_chunk()?;
-        count(series * thetas * phis).filter(|&values| values > 0 && version == 1)?;
+        count(series * thetas * phis).filter(|&values| values > 0 && matches!(version, 1 | 2))?;
         Some(Self {
             frequency_hz,
             is_2d: dimension == 2.0,
+            is_interpolated: version == 2,
             series: count(series)?,
             thetas: count(thetas)?,
             phis: count(phis)?,
@@ -169,6 +174,14 @@ impl Header for RcsHeader {
 impl RcsHeader {
     pub fn unit(&self) -> &'static str {
         if self.is_2d { "m" } else { "m2" }
+    }
+
+    pub fn dimension(&self) -> Dimension {
+        if self.is_2d {
+            Dimension::Two
+        } else {
+            Dimension::Three
+        }
     }
 
     pub fn directions(&self) -> usize {
@@ -242,8 +255,8 @@ impl Channel {
     pub fn new(number: usize, [transmit, receive, peak_db]: [f64; ENTRY_WORDS]) -> Self {
         Self {
             number,
-            transmit: polarization(transmit),
-            receive: polarization(receive),
+            transmit: Component::from_word(transmit),
+            receive: Component::from_word(receive),
             peak_db,
         }
     }
@@ -253,7 +266,7 @@ impl Wave {
     pub fn new(number: usize, [transmit, theta_deg, phi_deg]: [f64; ENTRY_WORDS]) -> Self {
         Self {
             number,
-            transmit: polarization(transmit),
+            transmit: Component::from_word(transmit),
             incidence: Direction { theta_deg, phi_deg },
         }
     }
@@ -271,14 +284,14 @@ pub fn from_rcs(rcs: &Rcs, phis: usize) -> Result<Vec<u8>> {
     let header = [&[first.frequency_hz, dimension][..], &counts, &incidence].concat();
     let directory = Vec::from_iter(rcs.series.iter().flat_map(|series| {
         let peak_db = series.rcs_db.iter().copied().fold(f64::MIN, f64::max);
-        [word(series.transmit), word(series.receive), peak_db]
+        [series.transmit.word(), series.receive.word(), peak_db]
     }));
     let mut arrays = vec![&header, &directory, &theta_deg, phi_deg];
     for series in &rcs.series {
         arrays.extend([&series.rcs[..], &series.rcs_db]);
         arrays.extend([&series.amplitude_re[..], &series.amplitude_im]);
     }
-    Ok(join::<RcsHeader>(1, &arrays))
+    Ok(join::<RcsHeader>(1 + u8::from(first.interpolated), &arrays))
 }
 
 /// The currents of one frequency.
@@ -292,7 +305,7 @@ pub fn from_currents(currents: &Currents) -> Result<Vec<u8>> {
     ];
     let directory = Vec::from_iter(waves.iter().flat_map(|wave| {
         let Direction { theta_deg, phi_deg } = wave.incidence;
-        [word(wave.transmit), theta_deg, phi_deg]
+        [wave.transmit.word(), theta_deg, phi_deg]
     }));
     let mut arrays = vec![&header[..], &directory, positions.as_flattened()];
     for wave in waves {
@@ -335,7 +348,7 @@ fn row_length(series: &Series) -> usize {
     (1..=same).find(repeats).unwrap_or(same)
 }
 
-fn join<H: Header>(version: u8, arrays: &[&[f64]]) -> Vec<u8> {
+pub(super) fn join<H: Header>(version: u8, arrays: &[&[f64]]) -> Vec<u8> {
     let words: usize = arrays.iter().map(|array| array.len()).sum();
     let mut bytes = Vec::with_capacity(WORD_BYTES * (1 + words));
     bytes.extend(H::NAME);
@@ -346,27 +359,13 @@ fn join<H: Header>(version: u8, arrays: &[&[f64]]) -> Vec<u8> {
     bytes
 }
 
-fn span(start: usize, length: usize) -> Span {
+pub(super) fn span(start: usize, length: usize) -> Span {
     start..start + length
 }
 
 /// A whole number that is small enough for no position to overflow.
-fn count(word: f64) -> Option<usize> {
+pub(super) fn count(word: f64) -> Option<usize> {
     ((0.0..1e15).contains(&word) && word.fract() == 0.0).then_some(word as usize)
-}
-
-fn word(polarization: Polarization) -> f64 {
-    match polarization {
-        Polarization::V | Polarization::Tm => 0.0,
-        Polarization::H | Polarization::Te => 1.0,
-    }
-}
-
-fn polarization(word: f64) -> Polarization {
-    match word {
-        0.0 => Polarization::V,
-        _ => Polarization::H,
-    }
 }
 
 fn damaged() -> Error {

@@ -4,7 +4,7 @@ use scatterd_scattering::Solution;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::observation::Polarization;
+use super::observation::Component;
 use super::results::decibels;
 
 #[derive(Serialize, ToSchema)]
@@ -16,8 +16,8 @@ pub struct Echoes {
 
 #[derive(Serialize, ToSchema)]
 pub struct EchoSeries {
-    transmit: Polarization,
-    receive: Polarization,
+    transmit: Component,
+    receive: Component,
     /// For each triangle of the job's mesh, the cross section of the window round it, in dB over 1 m².
     rcs_db: Vec<f64>,
 }

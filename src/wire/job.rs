@@ -17,7 +17,7 @@ pub struct Job {
     #[schema(format = "uuid")]
     pub id: String,
     pub status: Status,
-    /// The request as it was posted.
+    /// The request as it was posted, with any other spellings in their clean form.
     #[schema(value_type = JobRequest)]
     pub request: Value,
     #[schema(format = DateTime)]

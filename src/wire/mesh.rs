@@ -35,12 +35,25 @@ pub enum MeshFormat {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, ToSchema, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
 pub enum Unit {
+    #[value(aliases = ["metre", "metres", "meter", "meters"])]
     M,
+    #[value(aliases = ["centimetre", "centimetres", "centimeter", "centimeters"])]
     Cm,
+    #[value(aliases = ["millimetre", "millimetres", "millimeter", "millimeters"])]
     Mm,
+    #[value(aliases = ["\u{b5}m", "\u{3bc}m", "micron", "microns", "micrometre", "micrometres", "micrometer", "micrometers"])]
     Um,
+    #[value(aliases = ["inch", "inches"])]
     In,
+    #[value(aliases = ["foot", "feet"])]
     Ft,
+}
+
+impl Unit {
+    /// The unit of a symbol or an English name, in any letter case.
+    pub fn named(name: &str) -> Option<Self> {
+        clap::ValueEnum::from_str(name.trim(), true).ok()
+    }
 }
 
 /// An uploaded mesh.

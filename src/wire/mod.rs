@@ -1,5 +1,6 @@
 //! The JSON of the API, and its translation to and from the solver's types.
 
+pub mod amplitudes;
 pub mod arrays;
 pub mod cad;
 pub mod callback;
@@ -8,17 +9,22 @@ pub mod echoes;
 pub mod elements;
 pub mod engine;
 pub mod geometry;
+pub mod ground;
 pub mod job;
 pub mod material;
 pub mod medium;
 pub mod mesh;
 pub mod methods;
+pub mod near_field;
 pub mod observation;
 pub mod parse;
+mod quantity;
 pub mod request;
 pub mod results;
+pub mod spelling;
 pub mod summary;
 pub mod sweep;
+pub mod views;
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 

@@ -49,7 +49,7 @@ pub struct Direction {
     pub phi_deg: f64,
 }
 
-/// `V` is θ-hat and `H` is φ-hat. In a request, `TM` means `V` and `TE` means `H`.
+/// `V` is θ-hat and `H` is φ-hat. `TM` means `V` and `TE` means `H`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub enum Polarization {
     V,
@@ -58,6 +58,59 @@ pub enum Polarization {
     Tm,
     #[serde(rename = "TE")]
     Te,
+}
+
+/// What a result is transmitted or received in: `V` and `H`, or in the circular basis `R` and `L`, each handed about its own
+/// direction of travel. In a query, `TM` means `V` and `TE` means `H`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub enum Component {
+    V,
+    H,
+    R,
+    L,
+    #[serde(rename = "TM")]
+    Tm,
+    #[serde(rename = "TE")]
+    Te,
+}
+
+impl Component {
+    /// `V` for `TM`, and `H` for `TE`.
+    pub fn plain(self) -> Self {
+        match self {
+            Self::Tm => Self::V,
+            Self::Te => Self::H,
+            own => own,
+        }
+    }
+
+    pub fn letter(self) -> &'static str {
+        ["V", "H", "R", "L"][self.plain() as usize]
+    }
+
+    /// Its number in a stored result.
+    pub fn word(self) -> f64 {
+        f64::from(self.plain() as u8)
+    }
+
+    pub fn from_word(word: f64) -> Self {
+        [Self::V, Self::H, Self::R, Self::L][(word as usize).min(3)]
+    }
+}
+
+impl From<solver::Polarization> for Component {
+    fn from(polarization: solver::Polarization) -> Self {
+        match polarization {
+            solver::Polarization::V => Self::V,
+            solver::Polarization::H => Self::H,
+        }
+    }
+}
+
+impl From<Direction> for solver::Direction {
+    fn from(Direction { theta_deg, phi_deg }: Direction) -> Self {
+        Self { theta_deg, phi_deg }
+    }
 }
 
 impl Incidence {
@@ -123,15 +176,6 @@ impl Observation {
 impl From<solver::Direction> for Direction {
     fn from(solver::Direction { theta_deg, phi_deg }: solver::Direction) -> Self {
         Self { theta_deg, phi_deg }
-    }
-}
-
-impl From<solver::Polarization> for Polarization {
-    fn from(polarization: solver::Polarization) -> Self {
-        match polarization {
-            solver::Polarization::V => Self::V,
-            solver::Polarization::H => Self::H,
-        }
     }
 }
 

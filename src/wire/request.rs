@@ -11,13 +11,35 @@ use utoipa::ToSchema;
 use super::choice::{self, Choice, Precision};
 use super::engine::Engine;
 use super::geometry::{Geometry, Source};
+use super::ground::Ground;
 use super::material::Material;
+use super::near_field::Probes;
 use super::observation::{Incidence, Observation, Polarization};
 use super::sweep::Sweep;
 use super::{mesh, parse, results};
 use crate::error::{Error, Refusal, Result};
 
 const LONGEST_NAME: usize = 500;
+const USUAL_SWEEP_TOLERANCE: f64 = 0.01;
+
+/// Which frequencies of a sweep are solved.
+#[derive(Clone, Copy, Debug, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct FrequencySampling {
+    #[serde(rename = "type")]
+    kind: SamplingType,
+    /// The error of `adaptive`, as a share of the root mean square of the amplitudes; 0.01 by default.
+    #[schema(minimum = 0.00001, maximum = 0.3)]
+    tolerance: Option<f64>,
+}
+
+/// `all` solves each frequency. `adaptive` solves some, and interpolates the rest. Rays always solve all, which costs them little.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum SamplingType {
+    All,
+    Adaptive,
+}
 
 /// What to solve. Only `geometry`, `frequency_hz` and `rcs` are required.
 #[derive(Clone, Debug, Deserialize, ToSchema)]
@@ -36,7 +58,9 @@ pub struct JobRequest {
     /// The material of each group of a 3-D body, with `*` for all others and for a shape. What has no
     /// material is a perfect conductor. It has at most 256 entries.
     materials: Option<BTreeMap<String, Material>>,
+    pub ground: Option<Ground>,
     pub frequency_hz: Sweep,
+    frequency_sampling: Option<FrequencySampling>,
     pub rcs: Observation,
     /// What is transmitted; both by default.
     pub polarizations: Option<Vec<Polarization>>,
@@ -68,6 +92,7 @@ pub struct JobRequest {
     currents_at: Option<Vec<Incidence>>,
     /// Whether to keep where on the body the echo comes from. It needs rays, one frequency and one direction.
     echoes: Option<bool>,
+    pub near_field: Option<Probes>,
     /// The job fails once its tasks have together been solving for this long.
     #[schema(exclusive_minimum = 0)]
     pub time_limit_s: Option<f64>,
@@ -134,6 +159,16 @@ impl JobRequest {
                 .materials
                 .insert(group.clone(), material.read(group)?);
         }
+        problem.ground = self.ground.as_ref().map(Ground::read).transpose()?;
+        problem.near_field_m = self
+            .near_field
+            .as_ref()
+            .map_or(Ok(Vec::new()), Probes::points_m)?;
+        let adaptive = self
+            .frequency_sampling
+            .filter(|own| own.kind == SamplingType::Adaptive);
+        problem.sweep_tolerance =
+            adaptive.map(|own| own.tolerance.unwrap_or(USUAL_SWEEP_TOLERANCE));
         problem.scale = placement.scale.unwrap_or(problem.scale);
         problem.rotate_deg = placement.rotate_deg.unwrap_or(problem.rotate_deg);
         problem.polarizations = self.transmitted();
@@ -176,8 +211,8 @@ pub fn check_result_size(problem: &Problem, unknowns: u64, most: ByteSize) -> Re
         return Ok(());
     }
     let detail = format!(
-        "The results would take up to {size}, and the limit (--max-result-size) is {most}. Ask for fewer directions or \
-         frequencies, or keep fewer currents with currents_at."
+        "The results would take up to {size}, and the limit (--max-result-size) is {most}. Ask for fewer directions, \
+         frequencies or points, or keep fewer currents with currents_at."
     );
     Err(Refusal::unusable("too_large", detail))
 }

@@ -6,7 +6,7 @@ use scatterd_scattering::{self as solver, Complex64, Dimension, Material, Proble
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::observation::{Direction, Polarization};
+use super::observation::{Component, Direction};
 use super::{Warning, finite};
 
 /// Stands for a cross section of zero.
@@ -24,8 +24,11 @@ pub struct Rcs {
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct Series {
     pub frequency_hz: f64,
-    pub transmit: Polarization,
-    pub receive: Polarization,
+    pub transmit: Component,
+    pub receive: Component,
+    /// Whether an adaptive sweep interpolated it, in place of solving it.
+    #[serde(default)]
+    pub interpolated: bool,
     /// Null in a monostatic job.
     pub incidence: Option<Direction>,
     pub theta_deg: Vec<f64>,
@@ -47,7 +50,7 @@ pub struct Convergence {
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct History {
     pub frequency_hz: f64,
-    pub transmit: Polarization,
+    pub transmit: Component,
     /// Null for many angles.
     pub incidence: Option<Direction>,
     pub method: String,
@@ -73,7 +76,7 @@ pub struct Currents {
 #[derive(Clone, Debug, Serialize, Deserialize, ToSchema)]
 pub struct Current {
     pub frequency_hz: f64,
-    pub transmit: Polarization,
+    pub transmit: Component,
     pub incidence: Direction,
     /// |J| of the electric current, in A/m.
     pub magnitude: Vec<f64>,
@@ -103,13 +106,7 @@ impl Rcs {
         observation: &solver::Observation,
         dimension: Dimension,
         frequency_hz: f64,
-        series: impl Iterator<
-            Item = (
-                (solver::Polarization, solver::Polarization),
-                Vec<f64>,
-                Vec<Complex64>,
-            ),
-        >,
+        series: impl Iterator<Item = ((Component, Component), Vec<f64>, Vec<Complex64>)>,
     ) -> Self {
         let solver::Observation {
             incidence,
@@ -118,8 +115,9 @@ impl Rcs {
         } = observation;
         let series = series.map(|((transmit, receive), rcs, amplitudes)| Series {
             frequency_hz,
-            transmit: transmit.into(),
-            receive: receive.into(),
+            transmit,
+            receive,
+            interpolated: false,
             incidence: incidence.map(Direction::from),
             theta_deg: theta_deg
                 .iter()
@@ -221,6 +219,8 @@ pub fn size_bytes(problem: &Problem, unknowns: u64) -> f64 {
     const NUMBERS_A_DIRECTION: f64 = 12.0;
     // A magnitude and a complex vector. No mesh has many more elements than unknowns.
     const NUMBERS_A_CURRENT: f64 = 7.0;
+    // Two complex vectors.
+    const NUMBERS_A_POINT: f64 = 12.0;
     let kinds = if is_all_metal(problem) { 1.0 } else { 2.0 };
     let observation = &problem.observation;
     let directions = observation.theta_deg.len() as f64 * observation.phi_deg.len() as f64;
@@ -237,5 +237,11 @@ pub fn size_bytes(problem: &Problem, unknowns: u64) -> f64 {
         0.0
     };
     let waves = (problem.frequencies_hz.len() * problem.polarizations.len().min(2)) as f64;
-    waves * NUMBER_BYTES * (NUMBERS_A_DIRECTION * directions + NUMBERS_A_CURRENT * kinds * elements)
+    let points = problem.near_field_m.len() as f64;
+    NUMBER_BYTES
+        * (3.0 * points
+            + waves
+                * (NUMBERS_A_DIRECTION * directions
+                    + NUMBERS_A_CURRENT * kinds * elements
+                    + NUMBERS_A_POINT * points))
 }

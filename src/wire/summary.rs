@@ -17,9 +17,13 @@ pub struct Summary {
     pub residual: f64,
     /// The most iterations of any excitation.
     pub iterations: u64,
+    /// The frequencies that were solved, and not interpolated.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub frequencies_solved: Option<u32>,
     pub wall_s: f64,
     pub cpu_s: f64,
-    /// The time of `mesh`, `fill`, `solve` and `far_field`, or for rays of `mesh`, `trace` and `far_field`.
+    /// The time of `mesh`, `fill`, `solve`, `error_estimate`, `far_field` and `near_field`, or for rays of `mesh`, `trace` and `far_field`.
     pub phases_s: BTreeMap<String, f64>,
     /// The solving process's peak resident memory. It is measured on Linux only.
     pub peak_memory_bytes: Option<u64>,
@@ -71,6 +75,7 @@ impl Summary {
             converged: solution.converged,
             residual: finite(solution.residual),
             iterations: solution.iterations as u64,
+            frequencies_solved: None,
             wall_s: 0.0,
             cpu_s: 0.0,
             phases_s: solution

@@ -107,8 +107,14 @@ impl Attempt {
         // A prepared surface stands in for its upload. A contour does not.
         let needs_body = prepared.is_empty() && !reduces || Contour::from_bytes(&prepared).is_ok();
         let mut parts = Vec::new();
-        for part in (0..schedule.parts).filter(|_| reduces) {
-            parts.extend(self.load(Some((&job.id, Kind::Part, part))).await?);
+        let solved = schedule
+            .sampling()
+            .map_or(Vec::new(), |own| own.rounds.concat());
+        let gathered = (0..schedule.parts)
+            .map(|own| (Kind::Part, own))
+            .chain(solved.into_iter().map(|own| (Kind::RcsArrays, own as u32)));
+        for (kind, index) in Vec::from_iter(gathered.filter(|_| reduces)) {
+            parts.extend(self.load(Some((&job.id, kind, index))).await?);
         }
         let inputs = [
             self.load(of_upload(Kind::Body, needs_body)).await?,

@@ -1,4 +1,4 @@
-//! The process that runs one task: it prepares a mesh, solves one frequency, traces rays or gathers them.
+//! The process that runs one task: it prepares a mesh, solves one frequency, traces rays or gathers results.
 
 use std::io::{self, BufRead, Read, Write};
 use std::sync::{Mutex, PoisonError, mpsc};
@@ -10,7 +10,7 @@ use scatterd_mesh::Mesh;
 use scatterd_scattering::{Event, Plan, Problem, Resources, Solution, Study};
 
 use super::protocol::{Message, Order};
-use super::{outputs, parts};
+use super::{outputs, parts, sampling};
 use crate::error::{Error, Refusal, Result};
 use crate::store::{Kind, Outcome, Step};
 use crate::wire::echoes::Echoes;
@@ -109,12 +109,26 @@ impl Child {
     }
 
     /// Runs the task, and gives the message that ends it.
-    fn work(&self, [upload, prepared, file, traced]: [Vec<u8>; 4]) -> Result<Message> {
+    fn work(&self, [upload, prepared, file, gathered]: [Vec<u8>; 4]) -> Result<Message> {
         let order = &self.order;
         let request = JobRequest::parse(&order.request)?;
         if order.work.step == Step::Reduce {
-            parts::gather(&request, order.schedule.parts as usize, &traced, &mut keep)?;
-            return Ok(Message::Reduced(usage(self.start)));
+            let round = match order.schedule.sampling() {
+                Some(own) => sampling::review(
+                    &own,
+                    &request.frequency_hz.values("frequency_hz")?,
+                    gathered,
+                    &mut keep,
+                )?,
+                None => parts::gather(
+                    &request,
+                    order.schedule.parts as usize,
+                    &gathered,
+                    &mut keep,
+                )
+                .map(|()| Vec::new())?,
+            };
+            return Ok(Message::Reduced(usage(self.start), round));
         }
         let body = if upload.is_empty() {
             &prepared
@@ -302,6 +316,7 @@ fn check_finite(solution: &Solution) -> Result<(), Refusal> {
         .currents
         .iter()
         .flat_map(|currents| currents.density.iter().chain(&currents.magnetic_density))
+        .chain(solution.near_fields.iter().flat_map(|own| &own.total))
         .flatten();
     if sections
         .chain(densities.map(|density| density.norm_sqr()))

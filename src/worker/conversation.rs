@@ -40,7 +40,7 @@ pub async fn converse(
     let mut results = Vec::new();
     loop {
         match process.message().await? {
-            Message::Reduced(usage) => return Ok(Ending::Reduced(usage, results)),
+            Message::Reduced(usage, round) => return Ok(Ending::Reduced(usage, round, results)),
             Message::Result(kind, index, count) => {
                 results.push((kind, index, process.bytes(count).await?))
             }

@@ -9,6 +9,7 @@ mod outputs;
 mod parts;
 mod process;
 mod protocol;
+mod sampling;
 
 use std::collections::HashMap;
 use std::time::{Duration, Instant};

@@ -4,8 +4,8 @@ use scatterd_scattering::{Problem, Solution, Study};
 
 use crate::error::Result;
 use crate::store::Kind;
-use crate::wire::arrays;
 use crate::wire::results::{Currents, History, Rcs};
+use crate::wire::{arrays, near_field};
 
 /// Takes a blob of a kind and an index.
 pub type Keep<'a> = &'a mut dyn FnMut(Kind, u32, &[u8]) -> Result<()>;
@@ -23,7 +23,7 @@ pub fn encode(
     keep(Kind::Histories, index, &serde_json::to_vec(&histories)?)?;
     let series = solution.series.iter().map(|own| {
         (
-            (own.transmit, own.receive),
+            (own.transmit.into(), own.receive.into()),
             own.rcs.clone(),
             own.amplitude.clone(),
         )
@@ -36,6 +36,13 @@ pub fn encode(
     );
     let phis = problem.observation.phi_deg.len();
     keep(Kind::RcsArrays, index, &arrays::from_rcs(&rcs, phis)?)?;
+    if !solution.near_fields.is_empty() {
+        keep(
+            Kind::NearFieldArrays,
+            index,
+            &near_field::encode(frequency_hz, &problem.near_field_m, &solution.near_fields),
+        )?;
+    }
     if problem.currents {
         let currents = Currents::new(
             problem,

@@ -3,14 +3,14 @@
 //! A part has every so many of the job's directions. It is stored as the real and the imaginary part
 //! of each amplitude, in little-endian `f64`: by frequency, then by channel, then by direction.
 
-use scatterd_scattering::{Complex64, Dimension, Polarization, Solution};
+use scatterd_scattering::{Complex64, Dimension, Solution};
 
 use super::outputs::Keep;
 use crate::error::{Error, Result};
 use crate::store::Kind;
-use crate::wire::arrays;
+use crate::wire::amplitudes::Amplitudes;
+use crate::wire::observation::Component;
 use crate::wire::request::JobRequest;
-use crate::wire::results::Rcs;
 
 const AMPLITUDE_BYTES: usize = 16;
 
@@ -27,8 +27,9 @@ pub fn gather(request: &JobRequest, parts: usize, stored: &[u8], keep: Keep) -> 
     let observation = request.rcs.expand(Dimension::Three)?;
     let frequencies_hz = request.frequency_hz.values("frequency_hz")?;
     let pairs = request.transmitted().into_iter();
-    let channels =
-        Vec::from_iter(pairs.flat_map(|own| [(own, Polarization::V), (own, Polarization::H)]));
+    let channels = Vec::from_iter(
+        pairs.flat_map(|own| [(own.into(), Component::V), (own.into(), Component::H)]),
+    );
     let directions = observation.theta_deg.len() * observation.phi_deg.len();
     let (rows, amplitudes) = (
         frequencies_hz.len() * channels.len(),
@@ -52,20 +53,18 @@ pub fn gather(request: &JobRequest, parts: usize, stored: &[u8], keep: Keep) -> 
         )
     };
     for (index, &frequency_hz) in frequencies_hz.iter().enumerate() {
-        let series = channels.iter().enumerate().map(|(channel, &pair)| {
-            let row = index * channels.len() + channel;
-            let own = Vec::from_iter((0..directions).map(|direction| amplitude(row, direction)));
-            let rcs = own
-                .iter()
-                .map(|own| 4.0 * std::f64::consts::PI * own.norm_sqr());
-            (pair, rcs.collect(), own)
-        });
-        let rcs = Rcs::new(&observation, Dimension::Three, frequency_hz, series);
-        keep(
-            Kind::RcsArrays,
-            index as u32,
-            &arrays::from_rcs(&rcs, observation.phi_deg.len())?,
-        )?;
+        let rows = index * channels.len()..(index + 1) * channels.len();
+        let own = Amplitudes {
+            frequency_hz,
+            observation: observation.clone(),
+            dimension: Dimension::Three,
+            is_interpolated: false,
+            channels: channels.clone(),
+            values: rows
+                .flat_map(|row| (0..directions).map(move |direction| amplitude(row, direction)))
+                .collect(),
+        };
+        keep(Kind::RcsArrays, index as u32, &own.encode()?)?;
     }
     Ok(())
 }

@@ -23,7 +23,7 @@ pub struct Order {
     pub max_result_bytes: Option<u64>,
     pub tessellation: Option<Tessellation>,
     /// The sizes of the job's upload, of the band's prepared mesh, of the CAD file to tessellate and of
-    /// the parts to gather; zero for one that it lacks.
+    /// the results to gather; zero for one that it lacks.
     pub input_bytes: [usize; 4],
 }
 
@@ -54,6 +54,7 @@ pub enum Message {
     /// With the warnings that the solves on this mesh cannot give.
     Prepared(Usage, Vec<Warning>),
     Solved(Box<Outcome>),
-    Reduced(Usage),
+    /// With the frequencies of an adaptive sweep's next round.
+    Reduced(Usage, Vec<usize>),
     Failed(Failure),
 }

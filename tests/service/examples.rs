@@ -60,3 +60,18 @@ fn the_example_of_rays_is_solved() {
     assert_eq!(printed["job"]["plan"]["engine"]["type"], "rays");
     assert_eq!(printed["rcs"]["series"][0]["rcs"].list().len(), 91);
 }
+
+#[test]
+fn the_example_of_a_ground_has_the_echo_of_a_dihedral() {
+    let output = scatterd(&[
+        "solve",
+        concat!(env!("CARGO_MANIFEST_DIR"), "/examples/scenes/ground.json"),
+    ])
+    .output()
+    .unwrap();
+    let printed: Value = serde_json::from_slice(&output.stdout).unwrap();
+    // 4π(2ab·sin θ/λ)² at θ = 45°.
+    let level = 10.0 * (8.0 * std::f64::consts::PI * (0.4_f64 * 0.3 / 0.2998).powi(2)).log10();
+    let found = printed["rcs"]["series"][3]["rcs_db"][45].number();
+    assert!((found - level).abs() < 1.5, "{found} {level}");
+}

@@ -45,7 +45,7 @@ fn a_bad_request_names_its_field_and_is_not_stored() {
     for (change, field, words) in [
         (json!({"frequency": 1e9}), "frequency", "frequency_hz"),
         (json!({"frequency_hz": -1}), "frequency_hz", "above zero"),
-        (json!({"frequency_hz": "1 GHz"}), "frequency_hz", "a number"),
+        (json!({"frequency_hz": "high"}), "frequency_hz", "a number"),
         (json!({"frequency_hz": []}), "frequency_hz", "empty"),
         (
             json!({"frequency_hz": [1e8, null]}),
@@ -84,7 +84,7 @@ fn a_bad_request_names_its_field_and_is_not_stored() {
             "radius_m",
         ),
         (
-            json!({"geometry": {"shape": "sphere", "radius_m": "1"}}),
+            json!({"geometry": {"shape": "sphere", "radius_m": "one"}}),
             "geometry.radius_m",
             "a number",
         ),
@@ -119,7 +119,7 @@ fn a_bad_request_names_its_field_and_is_not_stored() {
             "polarizations[1]",
             "`H`",
         ),
-        (json!({"solver": "lu"}), "solver", "an object"),
+        (json!({"solver": 5}), "solver", "an object"),
         (
             json!({"solver": {"method": "magic"}}),
             "solver.method",

@@ -89,7 +89,7 @@ fn a_bad_material_names_its_field_and_the_cure() {
     let cases = json!([
         [{"type": "wood"}, ".type", "`shell`, `dielectric`"],
         [{}, ".type", "is missing"],
-        ["pec", "", "expected an object"],
+        [5, "", "expected an object"],
 
         [{"type": "pec", "impedance_ohm": 1}, ".impedance_ohm", "remove it, or make the type impedance or sheet"],
         [{"type": "impedance", "permittivity": 3}, ".permittivity", "make the type dielectric"],
@@ -116,7 +116,7 @@ fn a_bad_material_names_its_field_and_the_cure() {
         [{"type": "shell", "layers": [layer.clone().with(json!({"table": [row]}))]}, ".layers[0].permittivity", "beside table"],
 
         [{"type": "dielectric"}, "", "add permittivity"],
-        [{"type": "dielectric", "permittivity": "3-1j"}, ".permittivity", "[re, im]"],
+        [{"type": "dielectric", "permittivity": "glass"}, ".permittivity", "[re, im]"],
         [{"type": "dielectric", "permittivity": [3, 0.1]}, ".permittivity", "negative"],
         [{"type": "dielectric", "loss_tangent": -0.1}, ".loss_tangent", "from 0"],
         [{"type": "dielectric", "loss_tangent": 0.1, "table": [row]}, ".loss_tangent", "move it into each row"],

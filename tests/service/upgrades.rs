@@ -79,7 +79,9 @@ fn assert_replies(app: &TestApp, record: &Value) {
     for (path, then) in record["replies"].as_object().unwrap() {
         assert_keeps(&reply(app, path), then, path);
     }
-    for mesh in reply(app, "/v1/meshes")["items"].list() {
+    // Format 1 stored neither groups nor a unit.
+    let is_format_1 = record["replies"]["/v1/meshes"]["items"][0]["groups"].is_null();
+    for mesh in (reply(app, "/v1/meshes")["items"].list().iter()).filter(|_| is_format_1) {
         let whole =
             json!([{"name": "body", "triangles": mesh["triangles"], "area_m2": mesh["area_m2"]}]);
         assert_eq!(
@@ -190,6 +192,34 @@ fn end_some_jobs(app: &TestApp) -> (Vec<String>, String, [Value; 2]) {
     for job in [keyed, &app.solve(&contour)] {
         paths.extend(["", "/rcs", "/convergence", "/mesh"].map(|part| format!("{job}{part}")));
     }
+    let from_above = json!({"type": "bistatic", "incidence": {"theta_deg": 30, "phi_deg": 0}, "theta_deg": 60, "phi_deg": 0});
+    let with_the_parts = [
+        (
+            json!({"materials": {"*": {"type": "dielectric", "permittivity": 2}}, "accuracy_db": 0.5}),
+            "/convergence",
+        ),
+        (
+            json!({"rcs": from_above, "ground": {"type": "pec"}, "near_field": {"x_m": [1, 2], "z_m": 1}}),
+            "/near_field",
+        ),
+        (
+            json!({"geometry": surface["geometry"], "frequency_hz": 3e10, "engine": {"type": "rays"}, "echoes": true, "rcs": from_above}),
+            "/echoes",
+        ),
+        (
+            json!({
+                "frequency_hz": {"start": 9e7, "stop": 1.1e8, "step": 1e6},
+                "frequency_sampling": {"type": "adaptive"},
+                "polarizations": ["V"],
+                "rcs": from_above,
+            }),
+            "/convergence",
+        ),
+    ];
+    for (changes, part) in with_the_parts {
+        let job = app.solve(&small_job().with(changes));
+        paths.extend(["", "/rcs", part].map(|part| format!("{job}{part}")));
+    }
     let [failed, cancelled] =
         [(); 2].map(|()| app.submit(&endless_job().with(json!({"time_limit_s": 0.02}))));
     app.cancel(&cancelled);
@@ -200,10 +230,6 @@ fn end_some_jobs(app: &TestApp) -> (Vec<String>, String, [Value; 2]) {
 
 /// Kills a worker in the middle of a frequency, after it has solved some.
 fn interrupt(app: &TestApp) {
-    let tasks = match app.database.file() {
-        Some(_) => "Jobs",
-        None => "apalis.jobs",
-    };
     for _ in 0..3 {
         let mut worker = app.worker(&[]);
         worker.solve_pid(2);
@@ -211,7 +237,7 @@ fn interrupt(app: &TestApp) {
         if app
             .database
             .session()
-            .count(&format!("{tasks} WHERE lock_by IS NOT NULL"))
+            .count("job_tasks WHERE worker IS NOT NULL")
             == 1
         {
             return;

@@ -28,6 +28,7 @@
 
 // The layers, from the top. Each uses only those below it.
 mod sweep;
+pub mod views;
 
 mod study;
 
@@ -47,15 +48,18 @@ mod numerics;
 pub use contract::catalogue::{Choice, Method, Parameter, ParameterKind, Role, Value};
 pub use contract::engine::{Engine, Rays};
 pub use contract::error::{Error, Warning};
+pub use contract::ground::Ground;
 pub use contract::material::Material;
 pub use contract::medium::{Constitutive, Layer, Medium};
 pub use contract::problem::{
     Body, Dimension, Direction, Observation, Polarization, Precision, Problem, Resources,
 };
-pub use contract::report::{Checks, Currents, Event, History, Phase, Plan, Series, Solution};
+pub use contract::report::{
+    Checks, Currents, Event, History, NearField, Phase, Plan, Series, Solution,
+};
 pub use moments::methods::methods;
 pub use num_complex::Complex64;
 pub use scatterd_mesh as mesh;
 pub use scene::{max_contour_frequency_hz, max_frequency_hz};
 pub use study::{Study, estimate};
-pub use sweep::{Band, Sweep, Task};
+pub use sweep::{Band, Review, Sampling, Sweep, Task};

@@ -7,7 +7,7 @@ use scatterd_mesh::{Contour, Mesh, Surface};
 
 use crate::moments::{self, MomentStudy};
 use crate::rays::{Forecast, RayStudy};
-use crate::scene::{Healing, Recipe, centres, geometry_error, middles};
+use crate::scene::{Healing, Recipe, centres, geometry_error, middles, standing};
 use crate::{
     Body, Dimension, Engine, Error, Event, Phase, Plan, Problem, Resources, Solution, Warning,
 };
@@ -24,8 +24,16 @@ pub fn estimate(problem: &Problem, resources: Resources) -> Result<Plan, Error> 
     })
 }
 
-/// The checked problem, with moments or rays in place of `auto`. `plans` gives those of moments.
+/// The checked problem, with moments or rays in place of `auto`, and its body on its ground. `plans` gives those of moments.
 pub(crate) fn with_engine<'a>(
+    problem: &'a Problem,
+    resources: Resources,
+    plans: &dyn Fn(&Problem) -> Result<Vec<Plan>, Error>,
+) -> Result<Cow<'a, Problem>, Error> {
+    standing(choose_engine(problem, resources, plans)?)
+}
+
+fn choose_engine<'a>(
     problem: &'a Problem,
     resources: Resources,
     plans: &dyn Fn(&Problem) -> Result<Vec<Plan>, Error>,
@@ -49,7 +57,10 @@ pub(crate) fn with_engine<'a>(
         _ => {}
     }
     let by_rays = problem.with_engine(Engine::Rays(rays));
-    match (Forecast::new(&by_rays, rays, resources), seconds) {
+    let forecast = by_rays
+        .check()
+        .and_then(|()| Forecast::new(&*standing(Cow::Borrowed(&by_rays))?, rays, resources));
+    match (forecast, seconds) {
         (Ok(_), _) => Ok(Cow::Owned(by_rays)),
         (Err(_), Ok(_)) => Ok(Cow::Owned(by_moments)),
         (Err(refusal), Err(_)) => Err(Error {
@@ -60,6 +71,11 @@ pub(crate) fn with_engine<'a>(
             ..refusal
         }),
     }
+}
+
+fn upper_half(whole: &Surface, z_m: f64) -> Surface {
+    let places = centres(whole);
+    whole.filtered(|own| places[own][2] > z_m)
 }
 
 impl Solution {
@@ -77,6 +93,8 @@ impl Solution {
 pub struct Study {
     problem: Problem,
     engine: Prepared,
+    /// What lies above the ground, if the engine's mesh includes its image.
+    upper: Option<Surface>,
     meshing_s: f64,
 }
 
@@ -99,13 +117,17 @@ impl Study {
     pub fn prepare(problem: &Problem, resources: Resources) -> Result<(Mesh, Vec<Warning>), Error> {
         let plan = estimate(problem, resources)?;
         plan.fits(resources)?;
-        let problem = &problem.with_engine(plan.engine);
+        let problem = &*standing(Cow::Owned(problem.with_engine(plan.engine)))?;
         match (plan.engine, &problem.body) {
             (Engine::Rays(_), Body::Surface(given)) => {
                 let healing = Healing::of(problem, given).map_err(geometry_error)?;
                 Ok((
                     Mesh::Surface(Surface::clone(&healing.surface)),
-                    healing.warnings(problem),
+                    [
+                        healing.warnings(problem),
+                        problem.standing.clone().unwrap_or_default().warnings,
+                    ]
+                    .concat(),
                 ))
             }
             (Engine::Rays(_), _) => Err(Error::invalid(
@@ -130,7 +152,8 @@ impl Study {
                 "and its prepared mesh differ in dimension",
             ));
         }
-        if let Body::Surface(_) = problem.body {
+        if matches!(problem.body, Body::Surface(_)) || problem.ground.is_some() {
+            problem.remesh |= matches!(problem.body, Body::Shape(_));
             (problem.body, problem.is_prepared) = (mesh.into(), true);
             return Self::new(problem, resources);
         }
@@ -151,11 +174,19 @@ impl Study {
             }
             _ => Prepared::Moments(MomentStudy::new(&problem, prepared, resources)?),
         };
-        Ok(Self {
+        let mut own = Self {
             problem,
             engine,
-            meshing_s: start.elapsed().as_secs_f64(),
-        })
+            upper: None,
+            meshing_s: 0.0,
+        };
+        own.upper = own
+            .problem
+            .image_plane_m()
+            .zip(own.surface())
+            .map(|(z_m, whole)| upper_half(whole, z_m));
+        own.meshing_s = start.elapsed().as_secs_f64();
+        Ok(own)
     }
 
     /// The plan, for the mesh that was really made.
@@ -168,15 +199,20 @@ impl Study {
 
     /// The centres of the elements, where the currents and the echoes are given.
     pub fn positions_m(&self) -> Vec<[f64; 3]> {
-        match &self.engine {
-            Prepared::Moments(own) => own.positions_m(&self.problem),
-            Prepared::Rays(own) => centres(&own.surface),
+        match (&self.engine, &self.upper) {
+            (_, Some(own)) => centres(own),
+            (Prepared::Moments(own), _) => own.positions_m(&self.problem),
+            (Prepared::Rays(own), _) => centres(&own.surface),
         }
     }
 
     /// The triangles whose centres are [`positions_m`](Self::positions_m), scaled and turned.
     /// `None` in 2-D, and where the formulation has a grid of its own.
     pub fn surface(&self) -> Option<&Surface> {
+        self.upper.as_ref().or_else(|| self.whole_surface())
+    }
+
+    fn whole_surface(&self) -> Option<&Surface> {
         match &self.engine {
             Prepared::Moments(own) => own.solved_model(&self.problem)?.surface(),
             Prepared::Rays(own) => Some(&own.surface),
@@ -215,7 +251,37 @@ impl Study {
             }
         };
         *solution.phases_s.entry(Phase::Mesh).or_default() += self.meshing_s;
+        self.drop_the_image(&mut solution);
         Ok(solution)
+    }
+
+    /// Leaves a solution only the currents and the mesh above the ground.
+    fn drop_the_image(&self, solution: &mut Solution) {
+        let whole = solution
+            .refined
+            .as_ref()
+            .and_then(Mesh::surface)
+            .or(self.whole_surface());
+        let Some((z_m, whole)) = self.problem.image_plane_m().zip(whole) else {
+            return;
+        };
+        let places = centres(whole);
+        for densities in solution
+            .currents
+            .iter_mut()
+            .flat_map(|own| [&mut own.density, &mut own.magnetic_density])
+        {
+            *densities = Vec::from_iter(
+                densities
+                    .iter()
+                    .zip(&places)
+                    .filter(|own| own.1[2] > z_m)
+                    .map(|own| *own.0),
+            );
+        }
+        if solution.refined.is_some() {
+            solution.refined = Some(Mesh::Surface(upper_half(whole, z_m)));
+        }
     }
 
     /// Solves all frequencies by rays, for the directions whose index is `part` modulo `parts`. Each

@@ -14,6 +14,8 @@ pub struct Axis {
     pub label: String,
     pub range: Range<f64>,
     pub scale: Scale,
+    /// Whether a vertical one has its start at the top.
+    pub is_downwards: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -44,6 +46,7 @@ impl Axis {
             label: label.into(),
             range,
             scale,
+            is_downwards: false,
         }
     }
 
@@ -82,6 +85,11 @@ impl Ranged for Axis {
     type ValueType = f64;
 
     fn map(&self, value: &f64, (start, end): (i32, i32)) -> i32 {
+        let (start, end) = if self.is_downwards {
+            (end, start)
+        } else {
+            (start, end)
+        };
         start + (f64::from(end - start) * self.fraction(*value)).round() as i32
     }
 

@@ -24,6 +24,10 @@ const TICK_LENGTH: u32 = 5;
 /// The least distance between the ticks of an x and of a y axis.
 const TICK_SPACING: [u32; 2] = [60, 40];
 
+/// The width of a lone map over its height.
+pub const MAP_ASPECT: f64 = (WIDTH - BAR_WIDTH - 2 * MARGIN - Y_LABEL_WIDTH) as f64
+    / (HEIGHT - TITLE_HEIGHT - 5 * MARGIN / 2 - X_LABEL_HEIGHT) as f64;
+
 const LONGEST_TITLE: usize = 80;
 /// A curve of at most this many points has them marked.
 const MARKED_POINTS: usize = 30;
@@ -64,6 +68,8 @@ pub struct Caption {
 
 pub struct Curve {
     pub label: String,
+    /// Whether it is drawn thinner than the others.
+    pub is_minor: bool,
     /// With x rising.
     pub points: Vec<(f64, f64)>,
 }
@@ -87,7 +93,7 @@ pub fn curves(caption: &Caption, curves: &[Curve], axes: &[Axis; 2]) -> Result<S
             // A curve that another will cover is drawn wider, to show on both sides of it.
             let covered =
                 (curves[index + 1..].iter()).any(|later| coincide(curve, later, &axes[1]));
-            let width = if covered { 6 } else { 2 };
+            let width = [[2, 6], [1, 2]][usize::from(curve.is_minor)][usize::from(covered)];
             let (points, stroke) = (extremes(&curve.points), colour.stroke_width(width));
             if points.len() <= MARKED_POINTS {
                 let dot = |&at| Circle::new(at, 3 + width / 2, colour.filled());

@@ -6,7 +6,6 @@ use super::axis::{Axis, Scale};
 use super::chart::{self, Caption, Curve, MOST_CURVES};
 use super::{frequency_label, short};
 use crate::error::Result;
-use crate::export::letter;
 use crate::wire::results::History;
 
 /// The exponents of the residuals that are drawn. A residual may be zero, or have overflowed.
@@ -66,7 +65,7 @@ impl ConvergencePlot {
 fn curve(history: &History) -> Curve {
     let mut label = vec![
         history.method.clone(),
-        letter(history.transmit).to_owned(),
+        history.transmit.letter().to_owned(),
         frequency_label(history.frequency_hz),
     ];
     label.extend((history.incidence).map(|from| {
@@ -79,6 +78,7 @@ fn curve(history: &History) -> Curve {
     let exponents = (history.residual.iter())
         .map(|residual| residual.log10().clamp(DECADES.start, DECADES.end));
     Curve {
+        is_minor: false,
         label: label.join(", "),
         points: (1u32..).map(f64::from).zip(exponents).collect(),
     }

@@ -1,13 +1,15 @@
-//! Plots. `rcs` and `convergence` choose what to show, and `chart` draws it.
+//! Plots. `rcs`, `views` and `convergence` choose what to show, and `chart` draws it.
 
 mod axis;
 mod chart;
 mod convergence;
 mod rcs;
+mod views;
 
 pub use chart::MOST_CURVES;
 pub use convergence::ConvergencePlot;
 pub use rcs::{Outline, RcsPlot, Sample};
+pub use views::{image, profiles};
 
 /// The unit that a frequency is best read in, and its size in Hz.
 fn frequency_unit(frequency_hz: f64) -> (&'static str, f64) {

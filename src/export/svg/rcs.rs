@@ -6,13 +6,12 @@ use super::axis::{Axis, Scale};
 use super::chart::{self, Caption, Curve, MOST_CURVES, Map};
 use super::{frequency_label, frequency_unit, short};
 use crate::error::Result;
-use crate::export::letter;
 use crate::wire::Warning;
 use crate::wire::arrays::{self, RcsHeader};
 
 /// How far below its peak a plot reaches. Deeper nulls would flatten all else.
 const CURVE_DEPTH_DB: f64 = 80.0;
-const MAP_DEPTH_DB: f64 = 50.0;
+pub(super) const MAP_DEPTH_DB: f64 = 50.0;
 /// A range is whole steps of this, so that a flat curve looks flat.
 const STEP_DB: f64 = 5.0;
 /// A cross-polar channel that stays this far below the peak is mostly the mesh's noise.
@@ -55,8 +54,8 @@ pub struct RcsPlot {
     x: (Axis, Vec<f64>),
     /// The second axis of maps.
     y: Option<(Axis, Vec<f64>)>,
-    /// The label and the values of each curve or map.
-    figures: Vec<(String, Vec<Sample>)>,
+    /// The label of each curve or map, whether it is co-polar, and its values.
+    figures: Vec<((String, bool), Vec<Sample>)>,
 }
 
 /// The cross sections as a table over frequency, θ and φ.
@@ -152,13 +151,14 @@ impl RcsPlot {
             .into_iter()
             .map(|(label, samples)| (label, samples.into_iter().flat_map(|sample| sample.rcs_db)));
         let Some((y, theta_deg)) = self.y else {
-            let curves = Vec::from_iter(figures.map(|(label, values)| Curve {
+            let curves = Vec::from_iter(figures.map(|((label, is_copolar), values)| Curve {
                 label,
+                is_minor: !is_copolar,
                 points: places.iter().copied().zip(values).collect(),
             }));
             return chart::curves(&self.caption, &curves, &[x, decibels]);
         };
-        let maps = Vec::from_iter(figures.map(|(label, values)| Map {
+        let maps = Vec::from_iter(figures.map(|((label, _), values)| Map {
             label,
             x: places.clone(),
             y: theta_deg.clone(),
@@ -173,13 +173,18 @@ impl<'a> Table<'a> {
         let is_2d = outlines[0].header.is_2d;
         let mut channels = BTreeMap::<_, Vec<&Outline>>::new();
         for series in outlines {
-            let [sent, received] = [series.channel.transmit, series.channel.receive].map(letter);
+            let [sent, received] =
+                [series.channel.transmit, series.channel.receive].map(|own| own.letter());
             let name = match (is_2d, sent) {
                 (true, "V") => "TM (V)".to_owned(),
-                (true, _) => "TE (H)".to_owned(),
-                (false, _) => [sent, received].concat(),
+                (true, "H") => "TE (H)".to_owned(),
+                _ => [sent, received].concat(),
             };
-            let order = (sent != received, sent != "V");
+            // Both hands of a circular wave are as likely to be strong.
+            let order = (
+                sent != received && matches!(sent, "V" | "H"),
+                matches!(sent, "H" | "L"),
+            );
             channels.entry((order, name)).or_default().push(series);
         }
         let channels = Vec::from_iter(channels.into_iter().map(|(((crossed, _), name), all)| {
@@ -291,18 +296,29 @@ impl<'a> Table<'a> {
                 at
             });
             (
-                self.label(channel, at, &held),
+                (self.label(channel, at, &held), channel.is_copolar),
                 self.samples(channel, points),
             )
         };
         let [firsts, seconds] = held.map(|variable| &self.values[variable]);
-        let pairs = firsts
-            .iter()
-            .flat_map(|&first| seconds.iter().map(move |&second| (first, second)));
-        let all = pairs.flat_map(|pair| strong.iter().map(move |channel| (channel, pair)));
-        let curves = Vec::from_iter(
-            (all.take(MOST_CURVES)).map(|(channel, (first, second))| curve(channel, first, second)),
+        // Of too many, those that are drawn reach from the first to the last.
+        let (all, most) = (
+            firsts.len() * seconds.len(),
+            (MOST_CURVES / strong.len()).max(1),
         );
+        let picked = (0..all.min(most)).map(|rank| {
+            if all > most {
+                rank * (all - 1) / (most - 1).max(1)
+            } else {
+                rank
+            }
+        });
+        let pairs = picked.map(|own| (firsts[own / seconds.len()], seconds[own % seconds.len()]));
+        let curves = Vec::from_iter(pairs.flat_map(|(first, second)| {
+            strong
+                .iter()
+                .map(move |channel| curve(channel, first, second))
+        }));
         let count = firsts.len() * seconds.len() * strong.len();
         caption
             .notes
@@ -324,15 +340,25 @@ impl<'a> Table<'a> {
         let maps = Vec::from_iter(copolar.map(|channel| {
             let row = |&theta| phis.iter().map(move |&phi| [lowest, theta, phi]);
             let label = self.label(channel, [lowest; 3], &[FREQUENCY]);
-            (label, self.samples(channel, thetas.iter().flat_map(row)))
+            (
+                (label, true),
+                self.samples(channel, thetas.iter().flat_map(row)),
+            )
         }));
         let count = frequencies.len() * self.channels.len();
         caption.notes.extend(left_out(maps.len(), count, "series"));
+        let (theta, places) = self.axis(THETA);
         RcsPlot {
             caption,
             is_2d: self.is_2d,
             x: self.axis(PHI),
-            y: Some(self.axis(THETA)),
+            y: Some((
+                Axis {
+                    is_downwards: true,
+                    ..theta
+                },
+                places,
+            )),
             figures: maps,
         }
     }
@@ -345,7 +371,7 @@ impl Channel<'_> {
     }
 }
 
-fn decibel_axis(values: impl Iterator<Item = f64>, is_2d: bool, depth_db: f64) -> Axis {
+pub(super) fn decibel_axis(values: impl Iterator<Item = f64>, is_2d: bool, depth_db: f64) -> Axis {
     let label = if is_2d {
         "Echo width (dB over 1 m)"
     } else {
@@ -365,6 +391,6 @@ fn rising(values: impl Iterator<Item = f64>) -> Vec<Value> {
     values
 }
 
-fn left_out(drawn: usize, count: usize, what: &str) -> Option<String> {
-    (drawn < count).then(|| format!("{drawn} of {count} {what} are drawn. The CSV has them all."))
+pub(super) fn left_out(drawn: usize, count: usize, what: &str) -> Option<String> {
+    (drawn < count).then(|| format!("{drawn} of {count} {what} are drawn. The JSON has them all."))
 }

@@ -2,7 +2,7 @@
 
 use scatterd_mesh::Mesh;
 
-use super::order::{Order, STEP_NUMBERS, STEP_ROWS, steps, write_rows};
+use super::order::{Order, STEP_NUMBERS, STEP_ROWS, json_array, steps};
 use crate::error::{Error, Result};
 use crate::export::{csv, json, vtu};
 use crate::service::download::Sink;
@@ -10,7 +10,7 @@ use crate::service::reader::{Frame, Reader};
 use crate::service::spool::Spool;
 use crate::service::{Service, cost};
 use crate::store::Kind;
-use crate::wire::arrays::{CurrentsHeader, Span, Wave};
+use crate::wire::arrays::{CurrentsHeader, Wave};
 
 type Currents = Frame<CurrentsHeader>;
 
@@ -76,7 +76,7 @@ pub async fn json(order: Order, mut sink: Sink) -> Result<Sink> {
         } else {
             sink.push(r#"{"position_m":"#);
             json_array(frame, header.position_m(), 3, &mut sink).await?;
-            json::open_currents(&order.warnings, &mut sink.text)?;
+            json::open_list(&order.warnings, "currents", &mut sink.text)?;
         }
         json::open_wave(&header, wave, &mut sink.text)?;
         for &field in header.fields() {
@@ -88,21 +88,6 @@ pub async fn json(order: Order, mut sink: Sink) -> Result<Sink> {
     }
     sink.push("]}");
     Ok(sink)
-}
-
-async fn json_array(
-    frame: &mut Currents,
-    array: Span,
-    width: usize,
-    sink: &mut Sink,
-) -> Result<()> {
-    sink.push("[");
-    for rows in steps(frame.header.elements, STEP_NUMBERS / width) {
-        let values = frame.rows(array.clone(), width, &rows).await?;
-        write_rows(sink, &rows, width, values).await?;
-    }
-    sink.push("]");
-    Ok(())
 }
 
 pub async fn csv(order: Order, mut sink: Sink) -> Result<Sink> {
@@ -128,7 +113,7 @@ pub async fn csv(order: Order, mut sink: Sink) -> Result<Sink> {
             }
             let (labels, count) = (labels.clone(), rows.len());
             let numbers = arrays.iter().map(Vec::len).sum();
-            let write = move |out: &mut _| Ok(csv::currents(&labels, count, &arrays, out)?);
+            let write = move |out: &mut _| Ok(csv::vectors(&labels, count, &arrays, out)?);
             sink.write(numbers, write).await?;
         }
     }

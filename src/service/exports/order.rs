@@ -5,10 +5,11 @@ use std::ops::Range;
 use crate::error::{Error, Refusal, Result};
 use crate::service::Service;
 use crate::service::download::Sink;
-use crate::service::reader::{Reader, Stored};
+use crate::service::reader::{Frame, Reader, Stored};
 use crate::service::selection::{Selection, no_such_wave};
 use crate::store::JobRecord;
 use crate::wire::Warning;
+use crate::wire::arrays::{Header, Span};
 
 /// The numbers, and the rows of a table, that are read and written in one step.
 pub const STEP_NUMBERS: usize = 3 << 10;
@@ -18,6 +19,8 @@ pub struct Order {
     pub service: Service,
     pub job_id: String,
     pub name: Option<String>,
+    /// The height of its ground.
+    pub ground_m: Option<f64>,
     pub warnings: Vec<Warning>,
     pub wanted: Selection,
     pub indices: Range<u32>,
@@ -34,6 +37,9 @@ impl Order {
         Self {
             service: service.clone(),
             name: job.request["name"].as_str().map(str::to_owned),
+            ground_m: job.request["ground"]
+                .as_object()
+                .map(|_| job.request["ground"]["z_m"].as_f64().unwrap_or_default()),
             indices: wanted.indices(&job),
             job_id: job.id,
             warnings,
@@ -42,7 +48,13 @@ impl Order {
     }
 
     pub async fn reader<H: Stored>(&self) -> Result<Reader<H>> {
-        Reader::open(&self.service, &self.job_id, self.indices.clone()).await
+        Reader::open(
+            &self.service,
+            &self.job_id,
+            self.indices.clone(),
+            self.wanted.is_circular(),
+        )
+        .await
     }
 
     /// Fails if the job has been deleted.
@@ -80,4 +92,27 @@ pub async fn write_rows(
         crate::export::json::rows(&values, width, out)
     })
     .await
+}
+
+/// Writes a whole JSON array that has `width` values in each row.
+pub async fn json_array(
+    frame: &mut Frame<impl Header>,
+    array: Span,
+    width: usize,
+    sink: &mut Sink,
+) -> Result<()> {
+    sink.push("[");
+    for rows in steps(array.len() / width, STEP_NUMBERS / width) {
+        let values = frame.rows(array.clone(), width, &rows).await?;
+        write_rows(sink, &rows, width, values).await?;
+    }
+    sink.push("]");
+    Ok(())
+}
+
+/// The first value of each part, then the second of each, and so on.
+pub fn interleaved(parts: &[Vec<f64>]) -> Vec<f64> {
+    (0..parts[0].len())
+        .flat_map(|row| parts.iter().map(move |own| own[row]))
+        .collect()
 }

@@ -130,7 +130,7 @@ pub async fn svg(order: Order) -> Result<Spool> {
     Spool::new(file.into_bytes(), &order.service.gate, permit).await
 }
 
-async fn wanted_channels(order: &Order, frame: &mut Frame<RcsHeader>) -> Result<Vec<Channel>> {
+pub async fn wanted_channels(order: &Order, frame: &mut Frame<RcsHeader>) -> Result<Vec<Channel>> {
     let (mut channels, frequency_hz) = (frame.channels().await?, frame.header.frequency_hz);
     channels.retain(|channel| order.wanted.takes(frequency_hz, channel.transmit, None));
     Ok(channels)

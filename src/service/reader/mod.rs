@@ -1,4 +1,4 @@
-//! The one reader of stored cross sections and currents.
+//! The one reader of stored cross sections, currents and near fields.
 //!
 //! A [`Reader`] gives a [`Frame`] for one frequency after another, whichever data format holds it.
 //! A frame reads only the parts that hold the values asked of it.
@@ -16,27 +16,36 @@ use super::spool::{FREE_BYTES, Spool};
 use super::{Service, cost};
 use crate::error::{Error, Refusal, Result};
 use crate::store::{Entry, Kind};
+use crate::wire::amplitudes::Amplitudes;
 use crate::wire::arrays::{self, CurrentsHeader, Header, RcsHeader};
+use crate::wire::near_field::NearFieldHeader;
 use frame::Source;
+
+/// Turns the bytes of one frequency into others.
+type Conversion = fn(Vec<u8>) -> Result<Vec<u8>>;
 
 /// A kind of result, named by its header.
 pub trait Stored: Header {
     const KIND: Kind;
-    /// Its kind in data format 1.
-    const JSON_KIND: Kind;
-    const FROM_JSON: fn(Vec<u8>) -> Result<Vec<u8>>;
+    /// Its kind in data format 1, which is JSON, if that has it.
+    const FROM_JSON: Option<(Kind, Conversion)> = None;
+    const TO_CIRCULAR: Option<Conversion> = None;
 }
 
 impl Stored for RcsHeader {
     const KIND: Kind = Kind::RcsArrays;
-    const JSON_KIND: Kind = Kind::RcsJson;
-    const FROM_JSON: fn(Vec<u8>) -> Result<Vec<u8>> = arrays::from_rcs_json;
+    const FROM_JSON: Option<(Kind, Conversion)> = Some((Kind::RcsJson, arrays::from_rcs_json));
+    const TO_CIRCULAR: Option<Conversion> = Some(Amplitudes::to_circular);
 }
 
 impl Stored for CurrentsHeader {
     const KIND: Kind = Kind::CurrentArrays;
-    const JSON_KIND: Kind = Kind::CurrentsJson;
-    const FROM_JSON: fn(Vec<u8>) -> Result<Vec<u8>> = arrays::from_currents_json;
+    const FROM_JSON: Option<(Kind, Conversion)> =
+        Some((Kind::CurrentsJson, arrays::from_currents_json));
+}
+
+impl Stored for NearFieldHeader {
+    const KIND: Kind = Kind::NearFieldArrays;
 }
 
 /// The frequencies that were solved when it was opened, in the request's order.
@@ -50,13 +59,19 @@ pub struct Reader<H> {
     /// The blobs of the first entries. Small ones are fetched many at a time.
     fetched: VecDeque<Vec<u8>>,
     permit: Option<Permit>,
+    to_circular: Option<Conversion>,
     header: PhantomData<H>,
 }
 
 impl<H: Stored> Reader<H> {
     /// `indices` are those of the frequencies in the job.
-    pub async fn open(service: &Service, job_id: &str, indices: Range<u32>) -> Result<Self> {
-        let kinds = [H::KIND, H::JSON_KIND];
+    pub async fn open(
+        service: &Service,
+        job_id: &str,
+        indices: Range<u32>,
+        is_circular: bool,
+    ) -> Result<Self> {
+        let kinds = Vec::from_iter([H::KIND].into_iter().chain(H::FROM_JSON.map(|own| own.0)));
         let mut entries = service.store.entries(job_id, &kinds, indices).await?;
         entries.dedup_by_key(|entry| entry.index);
         Ok(Self {
@@ -65,8 +80,32 @@ impl<H: Stored> Reader<H> {
             entries: entries.into(),
             fetched: VecDeque::new(),
             permit: None,
+            to_circular: H::TO_CIRCULAR.filter(|_| is_circular),
             header: PhantomData,
         })
+    }
+
+    /// The number of the frequencies that are left.
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// A reader for each of them.
+    pub fn each(mut self) -> impl Iterator<Item = Self> {
+        self.fetched.clear();
+        let entries = std::mem::take(&mut self.entries);
+        entries.into_iter().map(move |own| Self {
+            entries: [own].into(),
+            service: self.service.clone(),
+            job_id: self.job_id.clone(),
+            fetched: VecDeque::new(),
+            permit: None,
+            ..self
+        })
+    }
+
+    fn is_ready(&self, entry: &Entry) -> bool {
+        entry.kind == H::KIND && self.to_circular.is_none()
     }
 
     /// Keeps the frequencies whose indices are `wanted`.
@@ -78,8 +117,8 @@ impl<H: Stored> Reader<H> {
     /// Waits at the gate for work that holds `bytes` while it reads. The permit covers the reader's
     /// conversions too, which then do not wait again.
     pub async fn admit(&mut self, bytes: u64) -> Result<Permit> {
-        let json = self.entries.iter().filter(|entry| entry.kind != H::KIND);
-        let conversion = cost::of_numbers(json.map(|entry| entry.bytes).max().unwrap_or(0));
+        let converted = self.entries.iter().filter(|entry| !self.is_ready(entry));
+        let conversion = cost::of_numbers(converted.map(|entry| entry.bytes).max().unwrap_or(0));
         let permit = self.service.gate.admit(bytes + conversion).await?;
         Ok(self.permit.insert(permit).clone())
     }
@@ -93,13 +132,13 @@ impl<H: Stored> Reader<H> {
             return Ok(None);
         };
         let source = match self.fetched.pop_front() {
-            Some(bytes) if entry.kind == H::KIND => Source::Spool(Spool::small(bytes)),
-            None if entry.kind == H::KIND => Source::Store {
+            Some(bytes) if self.is_ready(&entry) => Source::Spool(Spool::small(bytes)),
+            None if self.is_ready(&entry) => Source::Store {
                 store: self.service.store.clone(),
                 job_id: self.job_id.clone(),
                 entry,
             },
-            json => Source::Spool(self.convert(entry, json).await?),
+            bytes => Source::Spool(self.convert(entry, bytes).await?),
         };
         Frame::open(entry.index, source).await.map(Some)
     }
@@ -128,21 +167,27 @@ impl<H: Stored> Reader<H> {
         Ok(())
     }
 
-    /// The arrays of a frequency of data format 1. Reading changes nothing in the database.
+    /// The arrays of a frequency of data format 1, or in another basis. Reading changes nothing in the database.
     async fn convert(&mut self, entry: Entry, fetched: Option<Vec<u8>>) -> Result<Spool> {
         let Service { store, gate, .. } = &self.service;
         let permit = match &self.permit {
             Some(permit) => permit.clone(),
             None => gate.admit(cost::of_numbers(entry.bytes)).await?,
         };
-        let json = match fetched {
-            Some(json) => json,
+        let bytes = match fetched {
+            Some(bytes) => bytes,
             None => store
                 .whole(&self.job_id, entry)
                 .await?
                 .ok_or_else(deleted)?,
         };
-        let arrays = permit.run(|_| H::FROM_JSON(json)).await?;
+        let from_json = H::FROM_JSON
+            .filter(|own| own.0 == entry.kind)
+            .map(|own| own.1);
+        let mut steps = from_json.into_iter().chain(self.to_circular);
+        let arrays = permit
+            .run(move |_| steps.try_fold(bytes, |bytes, step| step(bytes)))
+            .await?;
         Spool::new(arrays, gate, permit).await
     }
 }

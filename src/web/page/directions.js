@@ -4,7 +4,7 @@ import { RADIANS_PER_DEGREE } from "./numbers.js";
 
 /** @typedef {"frequency_hz" | "theta_deg" | "phi_deg"} Axis */
 /** @typedef {Record<Axis, number>} Sample One frequency and one direction of observation. */
-/** @typedef {Pick<Api.Request, "frequency_hz" | "rcs" | "polarizations">} Wave */
+/** @typedef {Pick<Api.Request, "frequency_hz" | "frequency_sampling" | "rcs" | "polarizations">} Wave */
 
 /** θ in the plane of a 2-D body. */
 const IN_PLANE_DEG = 90;

@@ -1,9 +1,14 @@
-// The API's sweeps, and their text: "3", "1, 2, 5" or "0 to 180 by 0.5".
+// The API's sweeps, and their text: "3", "1, 2, 5", "0 to 180 by 0.5" or "0:0.5:180". A number may name its unit.
 
 /** A step that lands within this share of a step from the stop includes it. */
 const LANDING = 1e-9;
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const RANGE = /^(\S+)\s+to\s+(\S+)\s+(?:by|step)\s+(\S+)$/i;
+/** The step stands in the middle, as in MATLAB. */
+const COLONS = /^([^\s:]+)\s*:\s*([^\s:]+)\s*:\s*([^\s:]+)$/;
+const UNIT = /\s*([kmgt]?hz|°|deg(?:rees?)?)(?![a-z])/gi;
+/** @type {Record<string, number>} */
+const HERTZ = { hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9, thz: 1e12 };
 
 /** Drops the noise that a change of unit leaves in the last digits. @param {number} value */
 const tidy = (value) => Number(value.toPrecision(15));
@@ -22,17 +27,34 @@ export function parseNumbers(text) {
     .map(parseNumber);
 }
 
+/** The two readings of a text such as "1,5", whose comma may be a decimal point or part a list. @param {string} text */
+export function readings(text) {
+  const commas = text.match(/\d,\d/g) ?? [];
+  // Several commas in one word, or a decimal point beside them, make a list.
+  if (commas.length === 0 || /,\S*,|\./.test(text)) return undefined;
+  return [text.replace(/(?<=\d),(?=\d)/g, "."), text.replace(/(?<=\d),(?=\d)/g, ", ")];
+}
+
 /**
- * @param {string} text
- * @param {number} unit What 1 stands for in the text.
+ * @param {string} text A number without a unit takes the next one that the text names, or the last.
+ * @param {number} [unit] For frequencies, what 1 stands for where the text names no unit. Without it, they are angles.
  * @returns {Api.Sweep | undefined}
  */
-export function parse(text, unit = 1) {
-  const range = RANGE.exec(text.trim());
-  const numbers = (range?.slice(1).map(parseNumber) ?? parseNumbers(text)).map((value) => tidy(value * unit));
-  if (!numbers.every(Number.isFinite)) return undefined;
+export function parse(text, unit) {
+  const sizeOf = (/** @type {string} */ name) =>
+    unit ? HERTZ[name.toLowerCase()] : name.toLowerCase() in HERTZ ? NaN : 1;
+  const unitsIn = (/** @type {string} */ own) =>
+    [...own.matchAll(UNIT)].map((match) => sizeOf(match[1]) ?? NaN);
+  const joined = text.replace(UNIT, "$1").trim();
+  const [range, colons] = [RANGE.exec(joined)?.slice(1), COLONS.exec(joined)?.slice(1)];
+  const words = range ?? (colons ? [colons[0], colons[2], colons[1]] : joined.split(/\s*[,;]\s*|\s+/));
+  const numbers = words.map((word, index) => {
+    const size = unitsIn(words.slice(index).join(" "))[0] ?? unitsIn(joined).at(-1) ?? unit ?? 1;
+    return tidy(parseNumber(word.replace(UNIT, "")) * size);
+  });
+  if (!numbers.every(Number.isFinite) || readings(text)) return undefined;
   const [start, stop, step] = numbers;
-  if (range) return { start, stop, step };
+  if (range ?? colons) return { start, stop, step };
   return numbers.length === 1 ? start : numbers;
 }
 

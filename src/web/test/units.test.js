@@ -23,8 +23,22 @@ test("a sweep is read from text and written back", () => {
     assert.deepEqual(sweep.parse(text, unit), value);
     assert.equal(sweep.write(value, unit), text);
   }
-  for (const text of ["", "1,,2", "0x10", "1e999", "0 to 90", "3 GHz"])
+  for (const text of ["", "1,,2", "0x10", "1e999", "0 to 90", "3 GHz", "1,5", "0:180", "0 to 9 by 0,5"])
     assert.equal(sweep.parse(text), undefined, text);
+});
+
+test("a sweep may name its units, or be written with colons", () => {
+  for (const [text, unit, value] of [
+    ["3 GHz", 1e6, 3e9],
+    ["300mhz, 1.5 GHz", 1e9, [3e8, 1.5e9]],
+    ["8 to 12 GHz by 100 MHz", 1e9, { start: 8e9, stop: 12e9, step: 1e8 }],
+    ["1,2,5", 1e9, [1e9, 2e9, 5e9]],
+    ["45°", undefined, 45],
+    ["0:1:180", undefined, { start: 0, stop: 180, step: 1 }],
+    ["45°", 1e9, undefined],
+  ])
+    assert.deepEqual(sweep.parse(text, unit), value, text);
+  assert.deepEqual(sweep.readings("1,5"), ["1.5", "1, 5"]);
 });
 
 test("a range includes a stop that a step lands on", () => {

@@ -3,7 +3,7 @@
 mod nufft;
 mod toeplitz;
 
-pub use nufft::Sums;
+pub use nufft::{Sums, onto_lattice};
 use num_complex::Complex;
 pub use rustfft::FftDirection;
 pub use toeplitz::{Circulant, Convolution, Lattice, Place, Toeplitz};

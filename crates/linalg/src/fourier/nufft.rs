@@ -1,7 +1,7 @@
-//! The non-uniform FFT (NUFFT) of type 2, by Gaussian gridding (Dutt and Rokhlin 1993).
+//! The non-uniform FFT (NUFFT) of types 1 and 2, by Gaussian gridding (Dutt and Rokhlin 1993).
 //!
 //! Values on a lattice are deconvolved, and transformed once with twofold oversampling. The sum at
-//! any frequency is then interpolated from that spectrum with a Gaussian.
+//! any frequency is then interpolated from that spectrum with a Gaussian. Type 1 is the transpose of that.
 
 use std::f64::consts::{PI, TAU};
 
@@ -22,11 +22,11 @@ struct Axis {
 }
 
 impl Axis {
-    fn new(count: usize) -> Self {
+    fn new(count: usize, oversampling: f64) -> Self {
         let period = if count == 1 {
             1
         } else {
-            fast_length(2 * count)
+            fast_length((oversampling * count as f64).ceil() as usize)
         };
         // This width balances the Gaussian's truncation against its aliasing.
         let tau = PI * HALF_WIDTH as f64 / (period as f64 * (period as f64 - count as f64 / 2.0));
@@ -79,7 +79,7 @@ pub struct Sums {
 impl Sums {
     /// Takes the values v at points of a lattice with this many columns and rows.
     pub fn new(extent: [usize; 2], values: impl Iterator<Item = ([u32; 2], Complex64)>) -> Self {
-        let axes = extent.map(Axis::new);
+        let axes = extent.map(|count| Axis::new(count, 2.0));
         let period = axes.map(|axis| axis.period);
         let mut samples = zeros(period[0] * period[1]);
         for (point, value) in values {
@@ -107,6 +107,41 @@ impl Sums {
     }
 }
 
+/// A type-1 NUFFT: Σ v·exp(j(αm + βn)) over values v at any frequencies α and β, for each column m and row n of
+/// a lattice, with m running fastest. It is good to about 1e-4 of Σ|v| at the lattice's rim, and far better within.
+pub fn onto_lattice(
+    extent: [usize; 2],
+    values: impl Iterator<Item = ([f64; 2], Complex64)>,
+) -> Vec<Complex64> {
+    let [across, down] = extent.map(|count| Axis::new(count, 1.25));
+    let mut samples = zeros(across.period * down.period);
+    for ([alpha, beta], value) in values {
+        let (columns, value) = (
+            across.samples(alpha),
+            value * Complex64::cis(alpha * across.middle as f64 + beta * down.middle as f64),
+        );
+        for (row, weight) in down.samples(beta) {
+            let (line, value) = (&mut samples[row * across.period..], value * weight);
+            columns
+                .iter()
+                .for_each(|&(column, weight)| line[column] += value * weight);
+        }
+    }
+    let spectrum = Fft2d::new([across.period, down.period]).spectrum(samples);
+    let (columns, mut all) = (
+        Vec::from_iter((0..extent[0]).map(|own| across.place(own))),
+        Vec::new(),
+    );
+    for (row, factor) in (0..extent[1]).map(|own| down.place(own)) {
+        all.extend(
+            columns
+                .iter()
+                .map(|&(column, other)| spectrum[column * down.period + row] * (factor * other)),
+        );
+    }
+    all
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -131,6 +166,12 @@ mod tests {
                 };
                 let plain: Complex64 = placed().map(term).sum();
                 assert!((sums.at([alpha, beta]) - plain).norm() < 1e-8 * count as f64);
+                let spread = onto_lattice(extent, [([alpha, beta], Complex64::ONE)].into_iter());
+                assert!(
+                    (0..count).all(
+                        |own| (spread[own] - term((point(own), Complex64::ONE))).norm() < 2e-4
+                    )
+                );
             }
         }
     }

@@ -4,6 +4,7 @@
 //! it again from its mirror images. [`detect`] finds the planes, and [`images`] pairs the triangles.
 
 mod detect;
+mod ground;
 mod images;
 mod sector;
 

@@ -150,14 +150,14 @@ impl Sector {
 }
 
 impl Surface {
-    fn margin(&self) -> f64 {
+    pub(super) fn margin(&self) -> f64 {
         let (low, high) = bounds(self.vertices().iter().map(|&own| Vector::from(own)));
         ON_PLANE * (high - low).norm()
     }
 
     /// This surface and its image in a plane that it lies in front of. An image's second and third corners are
     /// swapped, so that it faces outwards too.
-    fn with_image(&self, plane: Plane, margin: f64) -> Self {
+    pub(super) fn with_image(&self, plane: Plane, margin: f64) -> Self {
         let (mut vertices, mut triangles) = (self.vertices().to_vec(), self.triangles().to_vec());
         let (mut labels, mut bends) = (self.labels().to_vec(), self.bends().to_vec());
         let images = Vec::from_iter((0..vertices.len()).map(|own| {

@@ -7,18 +7,14 @@ use std::sync::{Arc, Mutex};
 use scatterd_mesh::{Contour, ContourShape, Mesh, Shape, Surface};
 
 use super::catalogue::AUTO;
-use crate::{Choice, Engine, Error, Material};
+use super::ground::Standing;
+use crate::{Choice, Engine, Ground, Material};
 
-/// A gap of more than this over the frequency, a tenth of a wavelength, is part of the design.
-const WIDEST_GAP_M_HZ: f64 = 29_979_245.8;
-/// The most groups that have a material of their own.
-const MOST_MATERIALS: usize = 256;
-
-/// The most incidences that `currents_at` may name.
-const MOST_NAMED_INCIDENCES: usize = 1000;
+/// An adaptive sweep of fewer frequencies solves them all.
+const FEW_FREQUENCIES: usize = 18;
 
 /// Whether two angles in degrees differ by no more than a sweep's rounding.
-fn is_same_angle(one: f64, other: f64) -> bool {
+pub(super) fn is_same_angle(one: f64, other: f64) -> bool {
     (one - other).abs() < 1e-6
 }
 
@@ -199,6 +195,16 @@ pub struct Problem {
     pub currents_at: Vec<Direction>,
     /// Whether to return where the echo comes from. It needs rays, one frequency and one direction.
     pub echoes: bool,
+    /// The ground under the body; `None` is free space.
+    pub ground: Option<Ground>,
+    /// The points at which the electric field is returned. They need moments and one incidence.
+    pub near_field_m: Vec<[f64; 3]>,
+    /// Lets a [`Sweep`](crate::Sweep) by moments solve only some frequencies, and interpolate the others to this share of
+    /// the root mean square of the amplitudes.
+    pub sweep_tolerance: Option<f64>,
+    /// Present once the body has been stood on its ground.
+    pub(crate) standing: Option<Standing>,
+    pub(crate) stood: Memo,
     /// The mesh is made for at least this frequency.
     pub(crate) least_mesh_hz: f64,
     /// An upload is healed for at least this frequency.
@@ -254,6 +260,11 @@ impl Problem {
             currents: false,
             currents_at: Vec::new(),
             echoes: false,
+            ground: None,
+            near_field_m: Vec::new(),
+            sweep_tolerance: None,
+            standing: None,
+            stood: Memo::default(),
             engine: Engine::Moments,
             least_mesh_hz: 0.0,
             whole_sweep_hz: 0.0,
@@ -312,30 +323,15 @@ impl Problem {
         }
     }
 
-    fn check_currents_at(&self) -> Result<(), Error> {
-        if self.currents_at.len() > MOST_NAMED_INCIDENCES {
-            return Err(Error::invalid(
-                "currents_at",
-                format!("has more than {MOST_NAMED_INCIDENCES} directions"),
-            ));
-        }
-        let Observation {
-            incidence,
-            theta_deg,
-            phi_deg,
-        } = &self.observation;
-        let (thetas, phis) = incidence.map_or((theta_deg.clone(), phi_deg.clone()), |own| {
-            (vec![own.theta_deg], vec![own.phi_deg])
-        });
-        let has = |all: &[f64], angle: f64| all.iter().any(|&own| is_same_angle(own, angle));
-        let stranger = self
-            .currents_at
-            .iter()
-            .find(|own| !has(&thetas, own.theta_deg) || !has(&phis, own.phi_deg));
-        stranger.map_or(Ok(()), |Direction { theta_deg, phi_deg }| {
-            let complaint = format!("has θ {theta_deg} and φ {phi_deg}, from where no wave comes; give one of the incidences of rcs");
-            Err(Error::invalid("currents_at", complaint))
-        })
+    /// Whether it is an adaptive sweep of enough frequencies to leave any out.
+    pub(crate) fn is_sampled(&self) -> bool {
+        self.sweep_tolerance.is_some() && self.frequencies_hz.len() >= FEW_FREQUENCIES
+    }
+
+    /// The height of the ground, if the body is joined to its image in that.
+    pub(crate) fn image_plane_m(&self) -> Option<f64> {
+        Some(self.ground.as_ref()?.z_m)
+            .filter(|_| self.standing.as_ref().is_some_and(|own| own.is_doubled))
     }
 
     pub(crate) fn is_by_rays(&self) -> bool {
@@ -351,122 +347,6 @@ impl Problem {
             .iter()
             .copied()
             .fold(f64::INFINITY, f64::min)
-    }
-
-    /// Checks every value that can be checked by itself.
-    pub(crate) fn check(&self) -> Result<(), Error> {
-        let Observation {
-            incidence,
-            theta_deg,
-            phi_deg,
-        } = &self.observation;
-        for (field, count) in [
-            ("frequency_hz", self.frequencies_hz.len()),
-            ("rcs.theta_deg", theta_deg.len()),
-            ("rcs.phi_deg", phi_deg.len()),
-            ("polarizations", self.polarizations.len()),
-        ] {
-            if count == 0 {
-                return Err(Error::invalid(field, "is empty; give at least one value"));
-            }
-        }
-        for (field, values) in [
-            ("frequency_hz", &self.frequencies_hz[..]),
-            ("geometry.scale", &[self.scale]),
-            (
-                "elements_per_wavelength",
-                self.elements_per_wavelength.as_slice(),
-            ),
-        ] {
-            if let Some(value) = values
-                .iter()
-                .find(|value| !(value.is_finite() && **value > 0.0))
-            {
-                return Err(Error::invalid(
-                    field,
-                    format!("must be a number above zero, not {value:?}"),
-                ));
-            }
-        }
-        for (field, angles) in [
-            ("rcs.theta_deg", &theta_deg[..]),
-            ("rcs.phi_deg", phi_deg),
-            (
-                "rcs.incidence",
-                &incidence.map_or([0.0; 2], |from| [from.theta_deg, from.phi_deg]),
-            ),
-            ("geometry.rotate_deg", &self.rotate_deg),
-        ] {
-            if let Some(angle) = angles.iter().find(|angle| !angle.is_finite()) {
-                return Err(Error::invalid(
-                    field,
-                    format!("must be finite, not {angle}"),
-                ));
-            }
-        }
-        let incident = incidence.map(|from| from.theta_deg);
-        for (field, angles) in [
-            ("rcs.theta_deg", &theta_deg[..]),
-            ("rcs.incidence.theta_deg", incident.as_slice()),
-        ] {
-            if let Some(angle) = angles.iter().find(|&&angle| angle != 90.0)
-                && self.body.dimension() == Dimension::Two
-            {
-                return Err(Error::invalid(
-                    field,
-                    format!(
-                        "must be 90 for a 2-D body, which lies in the xy plane, not {angle}; sweep phi_deg"
-                    ),
-                ));
-            }
-        }
-        self.check_heal_tolerance()?;
-        self.check_accuracy()?;
-        self.check_currents_at()?;
-        self.engine.check()?;
-        if self.echoes && !self.is_by_rays() {
-            return Err(Error::invalid(
-                "echoes",
-                "needs the engine rays; with moments, ask for currents",
-            ));
-        }
-        if self.materials.len() > MOST_MATERIALS {
-            let complaint = format!("has more than {MOST_MATERIALS} entries; join some groups");
-            return Err(Error::invalid("materials", complaint));
-        }
-        self.materials.iter().try_for_each(|(group, material)| {
-            material.check(&format!("materials.{group}"), &self.frequencies_hz)
-        })
-    }
-
-    fn check_accuracy(&self) -> Result<(), Error> {
-        let complaint = match self.accuracy_db {
-            None => return Ok(()),
-            Some(own) if !(1e-4..=10.0).contains(&own) => format!("must be from 0.0001 to 10, not {own:?}"),
-            Some(_) if !self.remesh => "asks for a changed mesh, and remesh is false; remove one of the two".to_owned(),
-            Some(_) if !self.leaves_its_mesh_open() => {
-                "chooses the mesh, and so does elements_per_wavelength or geometry.segments; remove one".to_owned()
-            }
-            Some(_) => return Ok(()),
-        };
-        Err(Error::invalid("accuracy_db", complaint))
-    }
-
-    fn check_heal_tolerance(&self) -> Result<(), Error> {
-        let complaint = match self.heal_tolerance_m {
-            Some(gap) if !(gap.is_finite() && gap >= 0.0) => {
-                format!("must be a length of zero or more, not {gap:?}")
-            }
-            Some(gap) if gap > 0.0 && !self.remesh => {
-                "asks for a changed mesh, and remesh is false; remove one of the two".to_owned()
-            }
-            Some(gap) if gap * self.highest_hz() > WIDEST_GAP_M_HZ => format!(
-                "must be at most a tenth of the shortest wavelength, {:.3e} m; check that it is in metres",
-                WIDEST_GAP_M_HZ / self.highest_hz()
-            ),
-            _ => return Ok(()),
-        };
-        Err(Error::invalid("heal_tolerance_m", complaint))
     }
 
     /// The transmitted polarisations that share each matrix. In 2-D each has its own.

@@ -54,6 +54,8 @@ pub enum Phase {
     Trace,
     /// Estimating the error of the result.
     ErrorEstimate,
+    /// Finding the fields at the problem's points.
+    NearField,
 }
 
 impl Phase {
@@ -66,6 +68,7 @@ impl Phase {
             Self::FarField => "far_field",
             Self::Trace => "trace",
             Self::ErrorEstimate => "error_estimate",
+            Self::NearField => "near_field",
         }
     }
 }
@@ -156,6 +159,18 @@ pub struct Currents {
     pub magnetic_density: Vec<[Complex64; 3]>,
 }
 
+/// The electric field of one excitation, in V/m as x, y, z, at each of the problem's `near_field_m`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NearField {
+    /// The transmitted polarisation.
+    pub transmit: Polarization,
+    /// What the body adds to the incident wave and to any reflection of the bare ground.
+    pub scattered: Vec<[Complex64; 3]>,
+    /// The whole field.
+    pub total: Vec<[Complex64; 3]>,
+}
+
 /// The evidence that a result is right.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -182,6 +197,11 @@ pub struct Solution {
     pub histories: Vec<History>,
     /// The currents, if the problem asked for them.
     pub currents: Vec<Currents>,
+    /// The near fields, if the problem has points for them.
+    pub near_fields: Vec<NearField>,
+    /// Whether an adaptive sweep interpolated its series. It then has no histories, and the checks of the nearest
+    /// frequency that was solved.
+    pub interpolated: bool,
     /// The mesh of this solution, scaled and turned, if its accuracy took a finer one than the study's. Its
     /// currents are then at the centres of these elements, which happens only with `accuracy_db`.
     pub refined: Option<Mesh>,

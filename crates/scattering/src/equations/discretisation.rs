@@ -17,6 +17,18 @@ pub const RECEIVED: [Polarization; 2] = [Polarization::V, Polarization::H];
 /// A far field, with its phase referred to the centre of the body.
 pub type Amplitude = [Complex64; 2];
 
+/// A complex vector, as x, y, z.
+pub type Phasor = [Complex64; 3];
+
+/// Where a near field is wanted.
+#[derive(Clone, Copy)]
+pub struct Points<'a> {
+    /// From the centre of the body.
+    pub places_m: &'a [[f64; 3]],
+    /// The least side in radians of a leaf of the multipole method.
+    pub leaf_side: f64,
+}
+
 /// The structure of a system that has been made, with the capabilities that go with it.
 pub type Capabilities<'a, T> =
     Structure<&'a dyn LocalFunctions, &'a dyn Convolutional, &'a dyn FiniteDifferences<T>>;
@@ -55,6 +67,11 @@ pub trait Discretisation<T: Real>: Entries<T> {
 
     /// The far field of every solution in every direction, as `[direction][solution]`.
     fn far_fields(&self, frames: &[Frame], solutions: View<T>) -> Vec<Vec<Amplitude>>;
+
+    /// The scattered electric field of one or two solutions, as `[solution][point]`. Not every formulation has it.
+    fn near_fields(&self, _points: Points, _solutions: View<T>) -> Vec<Vec<Phasor>> {
+        Vec::new()
+    }
 
     /// The absorption cross section of a solution, in m²; zero for a perfect conductor.
     fn absorption(&self, _solution: &[Complex<T>]) -> f64 {

@@ -5,10 +5,11 @@
 
 mod basis;
 pub mod contour;
-mod discretisation;
+pub mod discretisation;
 mod formulation;
 mod green;
 pub mod grid;
+mod grounded;
 pub mod indicators;
 pub mod mei;
 pub mod rwg;
@@ -17,4 +18,5 @@ pub mod waves;
 
 pub use basis::{Basis, LazyBasis};
 pub use discretisation::{Discretisation, LocalFunctions, RECEIVED};
+pub use grounded::Grounded;
 pub use structure::{Structure, Unfit};

@@ -31,9 +31,16 @@ pub fn goal_db(problem: &Problem, scheme: &Scheme) -> Option<f64> {
         .or((is_usual && problem.leaves_its_mesh_open()).then_some(Resolution::DEFAULT_DB))
 }
 
-/// Currents are given at the study's own places, and at the same ones for all frequencies.
-pub fn may_refine(problem: &Problem) -> bool {
-    !problem.currents || problem.accuracy_db.is_some() && problem.frequencies_hz.len() == 1
+/// Why a problem keeps its first mesh, if it does. Currents are given at the study's own places, and at the same ones for
+/// all frequencies. An interpolant needs results that change smoothly.
+pub fn obstacle(problem: &Problem) -> Option<&'static str> {
+    if problem.currents && (problem.accuracy_db.is_none() || problem.frequencies_hz.len() > 1) {
+        return Some(
+            "A job that keeps currents is refined only with accuracy_db and one frequency.",
+        );
+    }
+    (problem.is_sampled() && problem.accuracy_db.is_none())
+        .then_some("An adaptive sweep is refined only with accuracy_db.")
 }
 
 /// A resolution that is finer than that of `summary` in the ways that its errors ask for.

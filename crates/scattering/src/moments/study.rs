@@ -144,10 +144,7 @@ impl MomentStudy {
         if let Some(mut errors) = errors {
             let goal_db = refinement::goal_db(problem, &self.scheme);
             let obstacle = match goal_db {
-                Some(_) if !refinement::may_refine(problem) => {
-                    "A job that keeps currents is refined only with accuracy_db and one frequency."
-                        .to_owned()
-                }
+                Some(_) if let Some(own) = refinement::obstacle(problem) => own.to_owned(),
                 Some(_) if !solution.converged => "The solver did not converge.".to_owned(),
                 Some(goal_db) => self.refine(
                     problem,

@@ -11,7 +11,7 @@ use super::dipoles::{Dipoles, Radiators};
 use super::leaf::DipoleSet;
 use super::planes::Planes;
 use super::translation::Translation;
-use crate::numerics::octree::Octree;
+use crate::numerics::octree::{NeighbourLists, Octree};
 use crate::numerics::simd::Vectorised;
 
 /// A level is left out if a wave loses more nepers than this along a cube's side, for each digit.
@@ -39,10 +39,29 @@ impl<T: Vectorised> FarInteractions<T> {
     /// `whole`, and `factor` turns a radiation pattern into a far-field amplitude.
     pub fn new(
         dipoles: &dyn Dipoles,
+        region: (usize, Radiators),
+        whole: (&Octree, &[usize]),
+        factor: Complex64,
+        accuracy: Accuracy,
+    ) -> Option<Self> {
+        Self::with_lists(
+            dipoles,
+            region,
+            whole,
+            factor,
+            accuracy,
+            Octree::neighbour_lists,
+        )
+    }
+
+    /// The same, with only the interactions that `lists` gives the region's tree.
+    pub fn with_lists(
+        dipoles: &dyn Dipoles,
         (region, Radiators { index, members }): (usize, Radiators),
         (whole, rows): (&Octree, &[usize]),
         factor: Complex64,
         accuracy: Accuracy,
+        lists: impl Fn(&Octree) -> Vec<NeighbourLists>,
     ) -> Option<Self> {
         let members = members.map(|members| {
             let rows = members
@@ -57,7 +76,7 @@ impl<T: Vectorised> FarInteractions<T> {
             Some(members) => whole.restricted(members.iter().map(|own| own.0)),
             None => whole.restricted(0..rows.len()),
         };
-        let lists = tree.neighbour_lists();
+        let lists = lists(&tree);
         let is_reached = |side: f64| -index.im * side <= NEPERS_PER_DIGIT * accuracy.digits;
         let reached = tree
             .levels

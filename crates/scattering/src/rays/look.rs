@@ -31,6 +31,8 @@ pub struct Look<'a> {
     pub reach: &'a Reach,
     pub band: &'a Band,
     pub keeps_echoes: bool,
+    /// The height from the centre below which nothing radiates.
+    pub floor_m: f64,
     /// The pieces that one wave's work is cut into.
     pub shares: usize,
 }
@@ -65,6 +67,7 @@ impl Look<'_> {
                 Pattern::new(self.band, observers, self.keeps_echoes),
                 (&shadows, from),
             );
+            pattern.floor_m = self.floor_m;
             self.light(own(target.facets.len()), lit, &mut pattern);
             if self.settings.edges {
                 diffract(target, own(target.wedges.len()), lit, &mut pattern);

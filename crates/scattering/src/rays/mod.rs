@@ -13,6 +13,7 @@ mod band;
 mod bvh;
 mod echoes;
 mod fringe;
+mod ground;
 mod look;
 mod optics;
 mod pattern;

@@ -59,6 +59,8 @@ pub struct Pattern<'a> {
     pub sums: Vec<Scattering>,
     /// If wanted: the place of each radiator, and what it adds to the first of `sums`.
     pub echoes: Option<Vec<(Vec3, Scattering)>>,
+    /// The height below which nothing radiates.
+    pub floor_m: f64,
     /// For each of the band's nodes, one of each form.
     queues: Vec<[Queue; 3]>,
     terms: Vec<Terms>,
@@ -74,6 +76,7 @@ impl<'a> Pattern<'a> {
             observers,
             sums: vec![Scattering::default(); observers.len() * band.wavenumbers.len()],
             echoes: keeps_echoes.then(Vec::new),
+            floor_m: f64::MIN,
             queues: vec![Default::default(); band.nodes.len()],
             terms: vec![Terms::default(); LINES],
             least_m: LEAST_RADIANS / band.wavenumbers[band.wavenumbers.len() - 1],
@@ -109,6 +112,15 @@ impl<'a> Pattern<'a> {
 
     #[inline(always)]
     fn add(&mut self, node: usize, form: usize, shape: &Shape, currents: &[f64]) {
+        let [a, b, c] = shape.points;
+        let middle = if FORMS[form].is_triangle {
+            (a + b + c) / 3.0
+        } else {
+            a
+        };
+        if middle.z < self.floor_m {
+            return;
+        }
         let queue = &mut self.queues[node][form];
         let (line, lane) = (queue.count / LINE, queue.count % LINE);
         if line == queue.sources.len() {
@@ -123,17 +135,9 @@ impl<'a> Pattern<'a> {
         (rows[CURRENTS..].iter_mut().zip(currents)).for_each(|(row, &value)| row.0[lane] = value);
         queue.count += 1;
         if self.echoes.is_some() {
-            let [a, b, c] = shape.points;
             let before = self.sums[0];
             self.empty(node, form);
-            self.note_echo(
-                if FORMS[form].is_triangle {
-                    (a + b + c) / 3.0
-                } else {
-                    a
-                },
-                before,
-            );
+            self.note_echo(middle, before);
         } else if queue.count == LINES * LINE {
             self.empty(node, form);
         }
@@ -226,7 +230,13 @@ impl<'a> Pattern<'a> {
                 terms.b.0[lane] = gradient.dot(&(start + end)) / 2.0;
                 (terms.u.0[lane], terms.v.0[lane]) = (u, self.least_m);
                 terms.reciprocals[0].0[lane] = (u * self.least_m).recip();
-                for (channel, amplitude) in amplitudes.iter().enumerate() {
+                // Half of a line on the floor is above it.
+                let (height, margin) = (
+                    (start.z + end.z) / 2.0 - self.floor_m,
+                    1e-6 * (end - start).norm(),
+                );
+                let share = (f64::from(height > margin) + f64::from(height >= -margin)) / 2.0;
+                for (channel, amplitude) in amplitudes.iter().map(|own| own * share).enumerate() {
                     terms.amplitudes[0][channel].0[lane] = amplitude.re;
                     terms.amplitudes[1][channel].0[lane] = amplitude.im;
                 }

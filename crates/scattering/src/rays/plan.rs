@@ -193,7 +193,9 @@ impl Forecast {
             .rays_per_wavelength
             .get_or_insert(DENSITY[0].max((DENSITY[1] * wavelength_m / size_m).ceil().min(16.0)));
 
-        let given_sag_m = if matches!(problem.body, Body::Surface(_)) {
+        let standing = problem.standing.clone().unwrap_or_default();
+        warnings.extend(standing.warnings);
+        let given_sag_m = if matches!(problem.body, Body::Surface(_)) && !standing.was_shape {
             smooth.sag_m()
         } else {
             0.0
@@ -219,7 +221,12 @@ impl Forecast {
             problem.frequencies_hz.len() as f64,
             problem.observation.count() as f64,
         );
+        let is_traced_twice = problem
+            .ground
+            .as_ref()
+            .is_some_and(|own| own.medium.is_some());
         let waves = problem.observation.incidences() as f64
+            * (1.0 + f64::from(is_traced_twice))
             * (frequencies / MOST_FREQUENCIES as f64).ceil();
         let wave_s = facets * FACET_S + rays * RAY_S;
         let work_s = waves * (wave_s + 3e-5)

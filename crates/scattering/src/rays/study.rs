@@ -15,7 +15,7 @@ use super::plan::Forecast;
 use super::sums::Scattering;
 use super::target::Target;
 use super::tubes::Reach;
-use crate::scene::{Frame, LIGHT_SPEED, materials_of_triangles, wavenumber};
+use crate::scene::{Frame, LIGHT_SPEED, Reflector, materials_of_triangles, wavenumber};
 use crate::{
     Checks, Dimension, Error, Event, Phase, Plan, Polarization, Problem, Rays, Series, Solution,
     Warning,
@@ -127,6 +127,11 @@ impl RayStudy {
         sampled.sort_by(f64::total_cmp);
         let density = settings.rays_per_wavelength.unwrap_or(1.0);
         let reach = &Reach::new(density, settings.bounces, &sampled, &target.materials);
+        let reflector = Reflector::of(problem, target.centre);
+        let floor_m = reflector
+            .as_ref()
+            .filter(|own| own.is_doubled && !own.is_perfect())
+            .map_or(f64::MIN, |own| -own.height_m);
         let mut traced: Vec<Traced> = Vec::new();
         while traced.len() < wavenumbers.len() {
             let (band, before) = (
@@ -145,6 +150,7 @@ impl RayStudy {
                 reach,
                 band,
                 keeps_echoes: problem.echoes,
+                floor_m,
                 shares: (LEAST_PIECES / groups.len().max(1)).clamp(1, 16),
             };
             let (pieces, finished) = (groups.len() * look.shares, AtomicUsize::new(0));
@@ -153,7 +159,10 @@ impl RayStudy {
                 tell((before as f64 + share * count as f64) / wavenumbers.len() as f64);
             };
             let fields: Vec<FarField> =
-                groups.par_map(|own| look.far_field(&incidence.unwrap_or(own[0]), own, &done));
+                groups.par_map(|own| match (&reflector, incidence.unwrap_or(own[0])) {
+                    (Some(ground), from) => look.over_ground(ground, &from, own, &done),
+                    (None, from) => look.far_field(&from, own, &done),
+                });
             let shares = fields
                 .iter()
                 .map(|own| own.tally.cut_off_m2 / own.tally.lit_m2);
@@ -232,6 +241,8 @@ impl RayStudy {
             histories: Vec::new(),
             refined: None,
             currents: Vec::new(),
+            near_fields: Vec::new(),
+            interpolated: false,
             converged: true,
             residual: 0.0,
             iterations: 0,

@@ -4,6 +4,7 @@
 mod condition;
 mod doubts;
 mod fresnel;
+mod ground;
 mod healing;
 mod layering;
 mod materials;
@@ -26,6 +27,7 @@ mod wave;
 
 pub use condition::Condition;
 pub use fresnel::{Fresnel, fresnel};
+pub use ground::{Reflector, standing};
 pub use healing::Healing;
 pub use materials::materials_of_triangles;
 pub use measures::{centres, middles};

@@ -37,6 +37,16 @@ impl Frame {
         }
     }
 
+    /// Its image in a level plane, at the polar angle 180° − θ.
+    pub fn mirrored(&self) -> Self {
+        let image = |own: Vec3| Vec3::new(own.x, own.y, -own.z);
+        Self {
+            outward: image(self.outward),
+            theta: -image(self.theta),
+            phi: self.phi,
+        }
+    }
+
     /// The unit electric field of a polarisation.
     pub fn field(&self, polarization: Polarization) -> Vec3 {
         match polarization {

@@ -1,11 +1,13 @@
 //! Whole solves through the public interface, against exact series and physical laws.
 
 mod accuracy;
+mod adaptive;
 mod bodies;
 mod circle;
 mod composites;
 mod contours;
 mod fast;
+mod ground;
 mod healing;
 mod higher_orders;
 mod impedance;
@@ -15,6 +17,7 @@ mod layered;
 mod materials;
 mod mei;
 mod mie;
+mod near_fields;
 mod planning;
 mod plates;
 mod rays;
@@ -23,3 +26,4 @@ mod sphere;
 mod strips;
 mod sweeps;
 mod symmetry;
+mod views;

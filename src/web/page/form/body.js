@@ -1,14 +1,18 @@
 // The form's geometry: an upload or a shape, and its placement.
 
-import { get } from "../api/client.js";
+import { call, get, post } from "../api/client.js";
+import { asProblem } from "../api/problem.js";
 import { byId, el, fill } from "../dom.js";
 import * as format from "../format.js";
-import { facts, note } from "../widgets.js";
+import { extent } from "../numbers.js";
+import { button, facts, note } from "../widgets.js";
 import { field, readOptionalNumber, textInput } from "./field.js";
 import { SHAPES, readVector, shapeInput } from "./shapes.js";
 import { Upload } from "./upload.js";
 
 const CAD_FORMATS = ["step", "iges"];
+const HEALED = ["cracks", "self_intersections", "surfaces_touch"];
+const FLAT_SHAPES = ["plate", "disk", "polygon"];
 
 /** What the server found in an upload, and what it changed. @param {Api.Mesh} mesh */
 function describe(mesh) {
@@ -28,6 +32,8 @@ function describe(mesh) {
       ["Repairs", mesh.repairs.length === 0 && "none needed"],
     ]),
     ...mesh.repairs.map((repair) => note("info", `Repaired: ${repair.message}`)),
+    mesh.warnings.some(({ code }) => HEALED.includes(code)) &&
+      note("info", "A job heals cracks and parts that cross, and says what it could not."),
     ...mesh.warnings.map((warning) => note("warning", warning.message)),
   ];
 }
@@ -50,16 +56,23 @@ export class BodyFields {
   #scale = textInput("", "1");
   #rotation = textInput("", "0, 0, 0");
   #upload;
+  #changed;
+  /** The id of an upload that this page has made, and that no job has used. */
+  #unused = "";
 
-  /** @param {() => void} changed Called when an upload has become the body. */
+  /** @param {() => void} changed Called when an upload has become the body, or is deleted. */
   constructor(changed) {
-    this.#upload = new Upload((mesh) => {
+    this.#changed = changed;
+    this.#upload = new Upload((mesh, isSameFile) => {
+      const replaced = isSameFile && this.#source.value === this.#unused && this.#unused;
       this.#uploads.prepend(this.#option(mesh));
+      this.#unused = mesh.id;
       this.#choose(mesh.id);
       changed();
+      if (replaced) this.#delete(replaced);
     });
     this.#source.addEventListener("input", () => {
-      this.#upload.forget();
+      this.#upload.follow(this.mesh);
       this.#choose(this.#source.value);
     });
     byId("body-fields").append(this.#upload.element, field("geometry", "Body", this.#source), this.#details);
@@ -90,6 +103,46 @@ export class BodyFields {
     return (this.mesh ?? SHAPES[this.#source.value]).dimension;
   }
 
+  /** Whether it lies in a level plane. */
+  get isFlat() {
+    const { min, max } = this.mesh?.bbox_m ?? {
+      min: [0, 0, 0],
+      max: [1, 1, Number(!FLAT_SHAPES.includes(this.name))],
+    };
+    return this.dimension === 3 && !this.#rotation.value.trim() && max[2] - min[2] < 1e-6 * (max[0] - min[0]);
+  }
+
+  /** The diagonal of the scaled and turned body, in metres. */
+  async size() {
+    /** @type {Api.Elements} */
+    const { vertices_m } = await (await post("previews", { geometry: this.read(), format: "json" })).json();
+    return Math.hypot(
+      ...[0, 1, 2].map((axis) => extent(vertices_m.map((own) => own[axis]))).map(([low, high]) => high - low),
+    );
+  }
+
+  /** A job is about to use the body. */
+  keep() {
+    this.#unused = "";
+  }
+
+  /** @param {string} id */
+  async #delete(id) {
+    try {
+      await call(`meshes/${id}`, { method: "DELETE" });
+    } catch (error) {
+      return this.#details.append(note("error", asProblem(error).message));
+    }
+    const wasChosen = this.#source.value === id;
+    this.#meshes.delete(id);
+    [...this.#source.options].find(({ value }) => value === id)?.remove();
+    this.#uploads.hidden = this.#meshes.size === 0;
+    if (!wasChosen) return;
+    this.#upload.follow(undefined);
+    this.#choose(this.#source.options[0].value);
+    this.#changed();
+  }
+
   get name() {
     return this.mesh ? (this.mesh.name ?? "mesh") : this.#source.value;
   }
@@ -116,8 +169,8 @@ export class BodyFields {
     if (geometry.mesh && !this.#meshes.has(source)) {
       this.#uploads.append(this.#option(await get(`meshes/${encodeURIComponent(source)}`)));
     }
-    this.#upload.forget();
     this.#choose(source, geometry);
+    this.#upload.follow(this.mesh);
     this.#scale.value = String(geometry.scale ?? "");
     this.#rotation.value = Array.isArray(geometry.rotate_deg) ? geometry.rotate_deg.join(", ") : "";
   }
@@ -142,6 +195,11 @@ export class BodyFields {
     fill(
       this.#details,
       ...(this.mesh ? describe(this.mesh) : this.#inputs.map(([, input]) => input.element)),
+      this.mesh &&
+        button(
+          "Delete this upload",
+          () => confirm(`Delete “${this.name}” from the server?`) && this.#delete(source),
+        ),
     );
   }
 }

@@ -52,7 +52,12 @@ export function fieldAt(form, path) {
 
 /** @param {{value: string}} input @param {string} path */
 export function readNumber(input, path) {
-  const value = parseNumber(input.value);
+  // One number has no list to be mistaken for, but 1,000 may be a thousand.
+  const value = parseNumber(
+    input.value
+      .replace(/(?<=^[^,]*\d),(?!\d{3}\s*$)/, ".")
+      .replace(path.endsWith("_deg") ? /°\s*$/ : /^/, ""),
+  );
   if (Number.isNaN(value)) throw new Problem("Enter a number, such as 0.25 or 1e-3.", path);
   return value;
 }

@@ -15,6 +15,7 @@ import { fieldAt, setError } from "./field.js";
 import { MaterialFields } from "./materials/section.js";
 import { MethodFields } from "./methods.js";
 import { OptionFields } from "./options.js";
+import { SceneFields } from "./scene.js";
 import { WaveFields } from "./wave.js";
 
 /**
@@ -33,11 +34,15 @@ export class JobForm {
   #form = byId("form");
   #estimate = byId("estimate");
   #body = new BodyFields(() => this.#edited());
-  #wave = new WaveFields();
+  #wave = new WaveFields(
+    () => this.#body.size(),
+    () => this.#edited(),
+  );
   #engine = new EngineFields();
   #material = new MaterialFields(() => this.#listeners.drafted(this.#draft(), true));
   #methods;
   #options;
+  #scene;
   #listeners;
   #posting = false;
 
@@ -48,6 +53,7 @@ export class JobForm {
   constructor(methods, listeners) {
     this.#methods = new MethodFields(methods);
     this.#options = new OptionFields();
+    this.#scene = new SceneFields();
     this.#listeners = listeners;
     this.#form.addEventListener("input", () => this.#edited());
     this.#form.addEventListener("submit", (event) => {
@@ -66,7 +72,7 @@ export class JobForm {
   /** Fills the form with a job's request. @param {Api.Request} request */
   async write(request) {
     await this.#body.write(request.geometry);
-    for (const part of [this.#wave, this.#engine, this.#material, this.#methods, this.#options])
+    for (const part of [this.#wave, this.#engine, this.#material, this.#methods, this.#options, this.#scene])
       part.write(request);
     // What is set must not be hidden.
     for (const section of this.#form.querySelectorAll("details")) {
@@ -111,11 +117,13 @@ export class JobForm {
       ...this.#engine.read(),
       ...(this.#engine.isRays ? {} : this.#methods.read()),
       ...this.#options.read(),
+      ...this.#scene.read(),
     };
   }
 
   #arrange() {
-    this.#wave.arrange(this.#body.dimension);
+    this.#wave.arrange(this.#body.dimension, this.#body.isFlat);
+    this.#scene.arrange();
     this.#material.arrange(this.#body.dimension, this.#body.mesh);
     this.#methods.arrange(this.#body.dimension);
     this.#engine.arrange();
@@ -154,6 +162,7 @@ export class JobForm {
     try {
       const request = this.#read();
       this.#lastPosted = JSON.stringify(request);
+      this.#body.keep();
       this.#listeners.posted(await (await post("jobs", request)).json());
     } catch (error) {
       const row = this.#refuse(error);

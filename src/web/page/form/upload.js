@@ -21,13 +21,13 @@ export class Upload {
   #status = el("strong", { role: "status" }, INVITATION);
   #error = el("p", { id: "upload-error", class: "field-error", role: "alert" });
   #zone = el("label", { class: "drop" }, this.#chooser, this.#status, el("small", {}, FORMATS));
-  /** The last file, which a change of unit sends again. @type {File | undefined} */
+  /** The last file, or an earlier upload, which a change of unit sends again. @type {File | Api.Mesh | undefined} */
   #file;
   #uploaded;
 
   element = el("div", { class: "upload" }, this.#zone, this.#error, field("unit", "File’s unit", this.#unit));
 
-  /** @param {(mesh: Api.Mesh) => void} uploaded */
+  /** @param {(mesh: Api.Mesh, isSameFile: boolean) => void} uploaded */
   constructor(uploaded) {
     this.#uploaded = uploaded;
     this.#chooser.addEventListener("change", () => {
@@ -49,33 +49,38 @@ export class Upload {
     }
   }
 
-  /** Another body was chosen, so the unit is now that of the next file. */
-  forget() {
-    this.#file = undefined;
+  /** Another body was chosen. The unit is now that of this upload, or else of the next file. @param {Api.Mesh | undefined} mesh */
+  follow(mesh) {
+    this.#file = mesh;
     this.#error.textContent = "";
+    if (mesh) this.#unit.value = mesh.unit === "m" && mesh.metres_per_unit !== 1 ? OWN_UNIT : mesh.unit;
   }
 
-  /** @param {File | undefined} file */
+  /** @param {File | Api.Mesh | undefined} file */
   #send(file) {
     if (!file) return;
-    if (!this.#isUnitPicked) this.#unit.value = STATES_ITS_UNIT.test(file.name) ? OWN_UNIT : "mm";
+    if (!this.#isUnitPicked) this.#unit.value = STATES_ITS_UNIT.test(file.name ?? "") ? OWN_UNIT : "mm";
     this.#transfer(file);
   }
 
-  #transfer = latestOnly(async (signal, /** @type {File} */ file) => {
+  #transfer = latestOnly(async (signal, /** @type {File | Api.Mesh} */ file) => {
+    const [isSameFile, name] = [file === this.#file, file.name ?? "mesh"];
     this.#file = file;
     this.#error.textContent = "";
-    this.#status.textContent = `Reading ${file.name}…`;
+    this.#status.textContent = `Reading ${name}…`;
     try {
-      const query = new URLSearchParams({ name: file.name });
+      const query = new URLSearchParams({ name });
       if (this.#unit.value !== OWN_UNIT) query.set("unit", this.#unit.value);
       const headers = { "Content-Type": "application/octet-stream" };
-      const reply = await call(`meshes?${query}`, { method: "POST", headers, body: file, signal });
-      this.#uploaded(await reply.json());
+      const body =
+        file instanceof File ? file : await (await call(`meshes/${file.id}/file`, { signal })).blob();
+      this.#file = file instanceof File ? file : new File([body], name);
+      const reply = await call(`meshes?${query}`, { method: "POST", headers, body, signal });
+      this.#uploaded(await reply.json(), isSameFile);
     } catch (error) {
       const { field, message } = asProblem(error);
       const cause = field === "unit" ? "It states no unit. Choose one below." : message;
-      this.#error.textContent = `${file.name}: ${cause}`;
+      this.#error.textContent = `${name}: ${cause}`;
     }
     this.#status.textContent = INVITATION;
   });

@@ -9,6 +9,9 @@ const KINDS = {
   polar: "Polar",
   frequency: "Frequency",
   map: "Map",
+  range: "Range",
+  image: "Image",
+  near: "Near field",
   convergence: "Convergence",
 };
 const DEPTHS_DB = [30, 60, 90, 120];
@@ -68,9 +71,9 @@ export class PlotControls {
     this.#changed();
   }
 
-  /** Shows the controls that apply. @param {string} kind @param {string[]} channels @param {boolean} bothAngles */
-  arrange(kind, channels, bothAngles) {
-    this.#kinds.show(kind);
+  /** Shows the controls that apply. @param {string} kind @param {string[]} kinds Those that the jobs have. @param {string[]} channels @param {boolean} bothAngles */
+  arrange(kind, kinds, channels, bothAngles) {
+    this.#kinds.show(kind, kinds);
     this.#unzoom.hidden = !this.zoom;
     this.#clock.hidden = kind !== "convergence";
     this.#boxes.hidden = this.#depth.hidden = kind === "convergence" || channels.length === 0;

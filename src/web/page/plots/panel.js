@@ -6,6 +6,7 @@ import { byId, el, fill } from "../dom.js";
 import * as format from "../format.js";
 import { decibelScale, extent } from "../numbers.js";
 import { oncePerFrame } from "../tasks.js";
+import { note } from "../widgets.js";
 import { AXIS, position, radar } from "./axes.js";
 import { cautions } from "./cautions.js";
 import { PlotControls } from "./controls.js";
@@ -14,10 +15,15 @@ import { legend } from "./legend.js";
 import { linePlot } from "./lines.js";
 import { mapPlots } from "./map.js";
 import { polarPlot } from "./polar.js";
+import { rasterPlot } from "./raster.js";
+import { ViewLoader, viewsOf } from "./views.js";
 
 /** @typedef {import("../directions.js").Axis} Axis */
 /** @typedef {import("../jobs/watch.js").Loaded} Loaded */
 /** @typedef {import("./pattern.js").Pattern} Pattern */
+
+/** An image has its sidelobes below this, and a near field its noise. */
+const RASTER_DEPTH_DB = 40;
 
 /** The y values within a range of x. @param {import("./curves.js").Curve[]} curves @param {[number, number]} range */
 function within(curves, [low, high]) {
@@ -30,6 +36,7 @@ export class PlotPanel {
   #legend = byId("legend");
   #redraw = oncePerFrame(() => this.#draw());
   #controls = new PlotControls(this.#redraw);
+  #views = new ViewLoader(this.#redraw);
   /** The selected job, and then those overlaid. @type {Loaded[]} */
   #shown = [];
   /** @type {import("uplot")[]} */
@@ -62,11 +69,29 @@ export class PlotPanel {
     const channels = [...new Set(alike.flatMap(({ pattern }) => pattern?.channels ?? []))];
     const [frequencies, thetas, phis] = AXES.map((axis) => this.#marker.stops[axis].length > 1);
     const natural = thetas && phis ? "map" : frequencies && !thetas && !phis ? "frequency" : "cartesian";
-    const kind =
-      this.#controls.kind ?? (selected && !selected.pattern && !selected.loading ? "convergence" : natural);
+    const hasMap = alike.some(
+      ({ pattern }) => pattern && pattern.theta_deg.length > 1 && pattern.phi_deg.length > 1,
+    );
+    const views = selected ? viewsOf(selected.job) : [];
+    const kinds = [
+      "cartesian",
+      "polar",
+      "frequency",
+      "convergence",
+      ...(hasMap || natural === "map" ? ["map"] : []),
+      ...views,
+    ];
+    const usual =
+      selected && !selected.pattern && !selected.loading
+        ? "convergence"
+        : views.includes("near")
+          ? "near"
+          : natural;
+    const kind = kinds.find((own) => own === this.#controls.kind) ?? usual;
+    byId("figures").classList.toggle("tall-plot", ["polar", "image", "near"].includes(kind));
     if (this.#subject !== `${kind} ${selected?.id}`) this.#controls.zoom = undefined;
     this.#subject = `${kind} ${selected?.id}`;
-    this.#controls.arrange(kind, channels, thetas && phis);
+    this.#controls.arrange(kind, kinds, channels, thetas && phis);
     fill(byId("plot-notes"), ...cautions(this.#shown, alike));
 
     const chosen = this.#controls.chosen(channels);
@@ -75,6 +100,8 @@ export class PlotPanel {
     else if (kind === "convergence") this.#convergence();
     else if (!first) this.#say(this.#awaited("cross section"));
     else if (chosen.length === 0) this.#say("Tick a channel to plot it.");
+    else if (views.includes(kind))
+      this.#view(this.#views.get(kind, selected.job, this.#marker.sample, chosen, first.unit), first);
     else if (kind === "map") this.#map(alike, chosen, first);
     else this.#cut(alike, chosen, first, kind === "frequency" ? "frequency_hz" : angle, kind === "polar");
   }
@@ -151,6 +178,40 @@ export class PlotPanel {
     this.#charts = mapPlots(frame, maps, this.#controls.depth, sample, (direction) =>
       this.#marker.move(direction),
     );
+  }
+
+  /** @param {import("./views.js").View | string} view @param {Pattern} pattern */
+  #view(view, { quantity, unit }) {
+    if (typeof view === "string") return this.#say(view);
+    const { title, warnings, curves, raster, outline } = view;
+    byId("plot-notes").append(...warnings.map(({ message }) => note("warning", message)));
+    if (raster)
+      this.#charts = [
+        rasterPlot(
+          this.#frame(title),
+          raster,
+          Math.min(this.#controls.depth, RASTER_DEPTH_DB),
+          outline ?? [],
+        ),
+      ];
+    if (!curves?.length) return;
+    const write = {
+      x: (/** @type {number} */ range) => `${format.number(range)} m`,
+      y: (/** @type {number} */ level) => `${format.decibels(level)} ${unit}`,
+    };
+    const pointer = {
+      hover: legend(this.#legend, curves, write),
+      zoom: (/** @type {[number, number]} */ range) => this.#controls.zoomTo(range),
+    };
+    const x = {
+      label: "Range from the origin, away from the radar (m)",
+      range: this.#controls.zoom ?? extent(curves[0].x),
+    };
+    const y = {
+      label: `${quantity} (${unit})`,
+      range: decibelScale(within(curves, x.range), this.#controls.depth),
+    };
+    this.#charts = [linePlot(this.#frame(title), curves, { x, y }, pointer)];
   }
 
   #convergence() {

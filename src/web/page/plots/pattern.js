@@ -9,6 +9,7 @@ import { count } from "../sweep.js";
 
 /** The channels that are shown at first. */
 export const CO_POLAR = ["VV", "HH", "TM", "TE"];
+const SILENT_DB = -250;
 
 /** @param {Api.Series} series @param {boolean} planar */
 function channelOf({ transmit, receive }, planar) {
@@ -34,6 +35,13 @@ export class Pattern {
     const coPolar = (/** @type {string} */ channel) => Number(CO_POLAR.includes(channel));
     this.channels = [...this.#channels.keys()].sort((a, b) => coPolar(b) - coPolar(a));
     const [first] = this.#channels.values();
+    this.interpolated = first.filter((one) => one.interpolated).length;
+    /** The co-polar channels that are zero throughout. */
+    this.silent = this.channels.filter(
+      (channel) =>
+        coPolar(channel) &&
+        this.#channels.get(channel)?.every((one) => one.rcs_db.every((level) => level < SILENT_DB)),
+    );
     // φ runs fastest.
     const ring = count(sweepsOf(request).phi_deg);
     this.frequency_hz = first.map((one) => one.frequency_hz);

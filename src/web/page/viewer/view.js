@@ -23,6 +23,8 @@ import { Surface } from "./surface.js";
 const LIGHT_SPEED_M_S = 299_792_458;
 /** Deeper than this, the shadow would take the colours that the lit side needs. */
 const CURRENT_DEPTH_DB = 30;
+/** Where no current flows. */
+const FLOOR_DB = -300;
 /** The view is fitted to about this many corners. */
 const FITTED_CORNERS = 2000;
 /** A pointer that moves further than this is dragged. */
@@ -147,7 +149,7 @@ export class View {
     }
     const [title, sizes] =
       magnetic && this.#kind === "M" ? ["|M|, dB V/m", magnetic] : ["|J|, dB A/m", wave.magnitude];
-    const levels = sizes.map((size) => 20 * Math.log10(Math.max(size, Number.MIN_VALUE)));
+    const levels = sizes.map((size) => Math.max(FLOOR_DB, 20 * Math.log10(size)));
     this.#paintLevels(body.carrying(currents.position_m), title, levels);
   }
 

@@ -7,7 +7,7 @@ use crate::numerics::simd::{LINE, Line, Vectorised};
 
 /// The distance of the two-point Gauss–Legendre nodes from the middle of a segment, in segment
 /// lengths: 1/(2√3).
-pub const GAUSS: f64 = 0.288_675_134_594_812_9;
+const GAUSS: f64 = 0.288_675_134_594_812_9;
 /// The offsets of the two Gauss points from the middle of a segment, in segment lengths.
 pub const OFFSETS: [f64; 2] = [-GAUSS, GAUSS];
 

@@ -23,6 +23,7 @@ mod fits;
 mod hankel;
 mod indicators;
 mod near;
+mod near_field;
 mod plane_wave;
 mod regular;
 mod strip;
@@ -35,12 +36,12 @@ pub use basis::Basis;
 use element::{Element, Pack, dot, packs, shape, slope};
 pub use hankel::hankel;
 use num_complex::{Complex, Complex64};
-use scatterd_linalg::matrix::column_mut;
+use scatterd_linalg::matrix::{column, column_mut};
 use scatterd_linalg::{View, ViewMut};
 
 use crate::Polarization;
 use crate::equations::discretisation::{
-    Amplitude, Capabilities, Discretisation, LocalFunctions, Projection,
+    Amplitude, Capabilities, Discretisation, LocalFunctions, Phasor, Points, Projection,
 };
 use crate::equations::indicators::Indicators;
 use crate::equations::{Structure, waves};
@@ -228,6 +229,13 @@ impl<T: Vectorised> Discretisation<T> for Equations {
             }),
             None => waves::from_dipoles(self, self, frames, solutions),
         }
+    }
+
+    fn near_fields(&self, points: Points, solutions: View<T>) -> Vec<Vec<Phasor>> {
+        Vec::from_iter(
+            (0..solutions.ncols())
+                .map(|own| self.near_field(column(solutions, own), points.places_m)),
+        )
     }
 
     fn indicators(&self) -> Option<Indicators> {

@@ -2,6 +2,7 @@
 
 use scatterd_mesh::Surface;
 
+use super::element::Element;
 use super::shapes::{on_side, place};
 use crate::numerics::Vec3;
 use crate::numerics::simd::{Lanes, Vector};
@@ -44,6 +45,23 @@ impl CurvedTriangle {
         own.radius = own.corners().iter().map(Vec3::norm).fold(0.0, f64::max);
         own.area = own.terms[0].cross(&own.terms[1]).norm() / 2.0;
         own
+    }
+
+    pub fn flat(
+        &Element {
+            centre,
+            corners: [a, b, c],
+            radius,
+            area,
+            ..
+        }: &Element,
+    ) -> Self {
+        Self {
+            centre,
+            terms: [b - a, c - a, Vec3::zeros(), Vec3::zeros(), Vec3::zeros()],
+            radius,
+            area,
+        }
     }
 
     /// The point from the centre, ∂x/∂u and ∂x/∂v.

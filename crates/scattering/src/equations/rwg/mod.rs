@@ -10,6 +10,7 @@
 //! - `quadrature` picks the points for each pair of triangles
 //! - `assembly` sums the pairs into the columns of one region, and `parts` sums the regions
 //! - `local` has the terms that materials add on each triangle
+//! - `near_field` gives the field of a solution at points, for both paths
 //! - `symmetry` says how mirrors act on the unknowns
 //! - `higher` is the path for curved triangles and higher orders, which shares `media` and `indicators`
 
@@ -25,6 +26,7 @@ mod indicators;
 mod junctions;
 mod local;
 mod media;
+mod near_field;
 mod operators;
 mod parts;
 mod patch;
@@ -41,11 +43,14 @@ use std::f64::consts::PI;
 pub use basis::CurrentMap;
 use basis::Function;
 pub use creases::beside_creases;
+use curved::CurvedTriangle;
 use element::Element;
 pub use higher::{HigherEquations, HigherMap};
 use indicators::Discretised;
-use local::{LocalMatrix, halves};
+use local::{Half, LocalMatrix, halves};
 pub use media::Media;
+use near_field::Radiating;
+pub use near_field::{MANY_POINTS, multipole_reach_m};
 use num_complex::{Complex, Complex64};
 use operators::OperatorSet;
 use parts::Part;
@@ -55,7 +60,9 @@ use scatterd_linalg::{View, ViewMut};
 use scatterd_mesh::Surface;
 pub use symmetry::Symmetry;
 
-use super::discretisation::{Amplitude, Capabilities, Discretisation, LocalFunctions, Projection};
+use super::discretisation::{
+    Amplitude, Capabilities, Discretisation, LocalFunctions, Phasor, Points, Projection,
+};
 use super::formulation::Current;
 use super::indicators::Indicators;
 use super::{Structure, waves};
@@ -196,6 +203,31 @@ impl<T: Vectorised> Discretisation<T> for Equations<'_, T> {
 
     fn far_fields(&self, frames: &[Frame], solutions: View<T>) -> Vec<Vec<Amplitude>> {
         waves::from_dipoles(self, self, frames, solutions)
+    }
+
+    fn near_fields(&self, points: Points, solutions: View<T>) -> Vec<Vec<Phasor>> {
+        let halves = |unknown: usize| {
+            Vec::from_iter(self.map.halves(unknown).map(|(region, side, sign)| Half {
+                triangle: side.triangle,
+                unknown: unknown as u32,
+                region,
+                current: self.map.current(unknown),
+                shape: side.opposite.into(),
+                is_normal: false,
+                sign: sign * self.scale(unknown),
+            }))
+        };
+        let triangle = |own: usize| CurvedTriangle::flat(&self.elements[own]);
+        Radiating {
+            system: self,
+            dipoles: self,
+            media: &self.media,
+            order: 1,
+            triangle: &triangle,
+            halves: &halves,
+            solutions,
+        }
+        .fields(points)
     }
 
     fn absorption(&self, solution: &[Complex<T>]) -> f64 {

@@ -26,8 +26,17 @@ pub fn nodes_to_solve(problem: &Problem, size: f64) -> Option<Observation> {
     if problem.currents || wanted.incidences() < FEW_DIRECTIONS[usize::from(problem.remesh)] {
         return None;
     }
-    let [theta_deg, phi_deg] = [&wanted.theta_deg, &wanted.phi_deg]
-        .map(|angles| chebyshev_nodes(angles, size).unwrap_or_else(|| angles.clone()));
+    // A ground's reflection coefficients may change with θ faster than any harmonic.
+    let is_smooth = problem
+        .ground
+        .as_ref()
+        .is_none_or(|own| own.medium.is_none());
+    let [theta_deg, phi_deg] =
+        [(&wanted.theta_deg, is_smooth), (&wanted.phi_deg, true)].map(|(angles, is_smooth)| {
+            chebyshev_nodes(angles, size)
+                .filter(|_| is_smooth)
+                .unwrap_or_else(|| angles.clone())
+        });
     Some(Observation {
         incidence: None,
         theta_deg,

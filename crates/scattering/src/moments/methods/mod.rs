@@ -19,4 +19,4 @@ pub use registry::{Entry, Registered, Selected, methods};
 pub use roles::{
     AssemblyContext, FormulationMethod, OperatorMethod, Scalar, Situation, SolverMethod,
 };
-pub use workload::{LatticeShape, MatrixProperties, Workload};
+pub use workload::{Cost, LatticeShape, MatrixProperties, Workload};

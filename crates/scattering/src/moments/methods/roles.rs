@@ -43,6 +43,11 @@ pub trait FormulationMethod: Described + Discretise<f32> + Discretise<f64> {
         None
     }
 
+    /// Whether it gives the field at points.
+    fn has_near_fields(&self) -> bool {
+        false
+    }
+
     /// Whether its results have an error estimate, which `accuracy_db` needs.
     fn has_estimate(&self) -> bool {
         false

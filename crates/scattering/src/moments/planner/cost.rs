@@ -2,8 +2,9 @@
 
 use super::{Combination, Planner, precision};
 use crate::equations::RECEIVED;
+use crate::equations::rwg::{MANY_POINTS, multipole_reach_m};
 use crate::moments::directions::{batch_size, interpolation, keeps_solvers, power_directions};
-use crate::moments::methods::{LatticeShape, MatrixProperties, Selected, Workload, stopping};
+use crate::moments::methods::{Cost, LatticeShape, MatrixProperties, Selected, Workload, stopping};
 use crate::moments::scheme::{Methods, Scheme, Shares};
 use crate::multipole::BREAK_EVEN_DIRECTIONS;
 use crate::numerics::{Vec3, pace};
@@ -39,6 +40,36 @@ const CURRENT_S: f64 = 1e-6;
 /// The methods count generously, for their memory's sake. A job takes about this share of that time.
 const USUAL_SHARE: f64 = 0.85;
 
+/// For a point of a near field: its memory, its core-seconds by multipoles, and those of a plain sum over one unknown
+/// in 2-D and in 3-D.
+const POINT_BYTES: f64 = 800.0;
+const POINT_S: f64 = 1e-5;
+const POINT_SUM_S: [f64; 2] = [4e-8, 1.2e-8];
+/// The memory of their multipole method for each point, and the most that it takes.
+const PROBE_BYTES: [f64; 2] = [2e4, 7e8];
+
+fn near_field(
+    Planner {
+        problem, summary, ..
+    }: &Planner,
+    work: &Workload,
+) -> Cost {
+    let (points, is_solid) = (&problem.near_field_m, summary.dimension == Dimension::Three);
+    let reach_m = multipole_reach_m(summary.radius_m, work.wavenumber);
+    let close = points
+        .iter()
+        .filter(|&&own| is_solid && Vec3::from(own).norm() < reach_m)
+        .count();
+    let close = f64::from(close.min(summary.unknowns as usize) >= MANY_POINTS) * close as f64;
+    let summed = (points.len() as f64 - close)
+        * summary.unknowns as f64
+        * POINT_SUM_S[usize::from(is_solid)];
+    Cost {
+        bytes: points.len() as f64 * POINT_BYTES + (close * PROBE_BYTES[0]).min(PROBE_BYTES[1]),
+        seconds: (close * POINT_S + summed) / work.threads,
+    }
+}
+
 /// The work of one linear system, for the directions that are really `solved`.
 fn workload(
     planner: &Planner,
@@ -73,22 +104,30 @@ fn workload(
         .min((2.0 * seen + 16.0) * (together / cut).ceil())
         .min(2.0 * (size + 5.0).powi(2));
     // A wave that travels in a mirror and is polarised along or across it is even or odd there.
+    // With its reflection in a perfect ground, every wave is odd there.
+    let is_perfect = problem
+        .ground
+        .as_ref()
+        .is_some_and(|own| own.medium.is_none());
+    let is_ground = |normal: &Vec3| is_perfect && normal.z.abs() > 0.999;
     let is_pure = |normal: &&Vec3| {
         let ends = [0, incidences / 3, incidences / 2, incidences - 1]
             .map(|own| Frame::new(solved.incident(own)));
-        ends.iter().all(|own| {
-            own.outward.dot(normal).abs() < 1e-9
-                && RECEIVED
-                    .iter()
-                    .any(|&side| own.field(side).dot(normal).abs() < 1e-9)
-        })
+        is_ground(normal)
+            || ends.iter().all(|own| {
+                own.outward.dot(normal).abs() < 1e-9
+                    && RECEIVED
+                        .iter()
+                        .any(|&side| own.field(side).dot(normal).abs() < 1e-9)
+            })
     };
     let (images, transmitted) = (
         f64::from(1 << mirrors.len()),
         problem.systems()[0].len() as f64,
     );
     let spread = images / f64::from(1 << mirrors.iter().filter(is_pure).count());
-    let driven = (spread * transmitted).min(images);
+    let driven = (spread * transmitted)
+        .min(images / f64::from(1 << u8::from(mirrors.iter().any(is_ground))));
     Workload {
         images,
         driven,
@@ -151,6 +190,13 @@ pub fn scheme(
             Role::Formulation,
             &formulation,
             "has no error estimate, which accuracy_db needs",
+        ));
+    }
+    if !problem.near_field_m.is_empty() && !methods.formulation.has_near_fields() {
+        return Err(refuse(
+            Role::Formulation,
+            &formulation,
+            "gives no near_field",
         ));
     }
     let matrix = (methods.formulation)
@@ -225,7 +271,8 @@ pub fn scheme(
         Some(lattice) => lattice_waves_s(&work, lattice, incidences, observers + directions),
         None => waves * unknowns * WAVE_FLOPS / work.flops_per_s,
     };
-    let far_field_s = waves_s + batches_s + observers * DIRECTION_S;
+    let near_field = near_field(planner, &work);
+    let far_field_s = waves_s + batches_s + observers * DIRECTION_S + near_field.seconds;
     let fill_s = work.matrix.setup.seconds / work.images + holding.fill.seconds;
     let seconds = START_S + fill_s + solving.seconds + far_field_s;
 
@@ -250,6 +297,7 @@ pub fn scheme(
         + f64::from(work.images > 1.0) * SPLIT_BYTES * summary.order() as f64 * unknowns
         + holding.fill.bytes
         + solving.bytes
+        + near_field.bytes
         + vectors * work.unknowns * work.entry_bytes
         + transmitted * (received * observers * AMPLITUDE_BYTES + currents * CURRENT_BYTES);
 

@@ -27,6 +27,16 @@ pub struct Sample<T> {
     pub from: Frame,
     pub transmit: Polarization,
     pub solution: Vec<Complex<T>>,
+    /// The amplitude of its reflection in the ground, if there is one.
+    pub reflection: Option<Complex<f64>>,
+}
+
+impl<T> Sample<T> {
+    /// Where each of its waves comes from, and its amplitude at the centre of the body.
+    pub fn waves(&self) -> impl Iterator<Item = (Frame, Complex<f64>)> {
+        std::iter::once((self.from, Complex::ONE))
+            .chain(self.reflection.map(|own| (self.from.mirrored(), own)))
+    }
 }
 
 #[derive(Default)]
@@ -67,12 +77,25 @@ pub fn balance<T: Vectorised>(
     if aggregated.is_some() {
         (frames, weights) = Default::default();
     }
-    frames.extend(samples.iter().map(|sample| sample.from.reversed()));
+    frames.extend(
+        samples
+            .iter()
+            .flat_map(Sample::waves)
+            .map(|own| own.0.reversed()),
+    );
     let amplitudes = system.far_fields(&frames, solutions.view());
 
     let forward = |index: usize| {
-        amplitudes[weights.len() + index][index]
-            [usize::from(samples[index].transmit != RECEIVED[0])]
+        let (sample, side) = (
+            &samples[index],
+            usize::from(samples[index].transmit != RECEIVED[0]),
+        );
+        let own = &amplitudes[weights.len() + index * sample.waves().count()..];
+        sample
+            .waves()
+            .zip(own)
+            .map(|(wave, own)| wave.1.conj() * own[index][side])
+            .sum::<Complex<f64>>()
             * extinction
     };
     let strongest = (0..samples.len())

@@ -5,6 +5,7 @@ mod boundary;
 mod characters;
 mod energy;
 mod estimate;
+mod near_field;
 mod recorder;
 mod results;
 mod system;
@@ -20,9 +21,9 @@ use system::{Convergence, SystemRun};
 use super::directions::interpolation;
 use super::methods::{AssemblyContext, Findings, Scalar, stopping};
 use super::scheme::{ENERGY_IMBALANCE, Errors, Scheme};
-use crate::equations::LazyBasis;
 use crate::equations::rwg::Symmetry;
-use crate::scene::{LIGHT_SPEED, Model, wavenumber};
+use crate::equations::{Discretisation, Grounded, LazyBasis};
+use crate::scene::{LIGHT_SPEED, Model, Reflector, wavenumber};
 use crate::{Checks, Error, Phase, Problem, Role, Solution, Warning};
 
 /// A far field errs by about this share of the residual and of the operator's error.
@@ -83,7 +84,8 @@ impl Attempt<'_> {
         let (plan, wavenumber) = (&self.scheme.plan, wavenumber(self.frequency_hz));
         let formulation = T::formulation(&**self.scheme.methods.formulation);
         let findings = Mutex::new(Findings::default());
-        let (mut series, mut currents) = (Vec::new(), Vec::new());
+        let (mut series, mut currents, mut near_fields) = (Vec::new(), Vec::new(), Vec::new());
+        let reflector = Reflector::of(problem, model.centre);
         let (mut convergence, mut balance) = (Convergence::default(), Balance::default());
         let systems = problem.systems();
         let share = 1.0 / systems.len() as f64;
@@ -100,7 +102,13 @@ impl Attempt<'_> {
             let system = &*formulation
                 .discretise(&plan.formulation, context)
                 .map_err(|unfit| Role::Formulation.refuse(&plan.formulation, unfit))?;
-            let mut results = Results::new(problem, system, transmitted, model.centre * wavenumber);
+            let grounded = reflector
+                .as_ref()
+                .map(|own| Grounded::new(system, own, wavenumber));
+            let lit = grounded
+                .as_ref()
+                .map_or(system, |own| own as &dyn Discretisation<T>);
+            let mut results = Results::new(problem, lit, transmitted, model.centre * wavenumber);
             let run = SystemRun {
                 attempt: self,
                 system,
@@ -108,6 +116,11 @@ impl Attempt<'_> {
                 progress: &|done| recorder.progress((index as f64 + done) * share),
             };
             run.solve(&mut results, &mut convergence)?;
+            for sample in &mut results.samples {
+                sample.reflection = reflector
+                    .as_ref()
+                    .map(|own| own.reflection(wavenumber, &sample.from)[sample.transmit as usize]);
+            }
             let own = energy::balance(system, wavenumber, &model.summary, &results.samples);
             balance.gap = worst([balance.gap, own.gap]);
             balance.doubtful |= own.doubtful;
@@ -142,6 +155,16 @@ impl Attempt<'_> {
                     findings.warn(doubt);
                 }
             }
+            if !problem.near_field_m.is_empty() {
+                recorder.enter(Phase::NearField);
+                near_fields.extend(near_field::near_fields(
+                    system,
+                    model,
+                    wavenumber,
+                    &problem.near_field_m,
+                    &results.samples,
+                ));
+            }
             series.extend(results.take_series());
             currents.extend(results.currents.into_iter().flatten());
         }
@@ -157,6 +180,8 @@ impl Attempt<'_> {
             histories,
             refined: None,
             currents,
+            near_fields,
+            interpolated: false,
             converged: convergence.residual <= stopping(&plan.solver).tolerance,
             residual: convergence.residual,
             iterations: convergence.iterations,

@@ -16,7 +16,8 @@ use crate::{Currents, Polarization, Problem, Series};
 
 pub struct Results<'a, T> {
     problem: &'a Problem,
-    system: &'a dyn Discretisation<T>,
+    /// The equations, with the waves of any ground.
+    pub system: &'a dyn Discretisation<T>,
     /// The centre of the body, in radians from the origin.
     centre: Vec3,
     pub transmitted: Vec<Polarization>,
@@ -112,6 +113,7 @@ impl<'a, T: Vectorised> Results<'a, T> {
                         from,
                         transmit,
                         solution: solution.to_vec(),
+                        reflection: None,
                     });
                 }
                 if self.problem.keeps_currents_at(observation.incident(index)) {

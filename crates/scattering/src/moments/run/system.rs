@@ -106,7 +106,7 @@ impl<T: Scalar> SystemRun<'_, T> {
             let batch = first..incidences.min(first + size);
             let frame = |index| Frame::new(observation.incident(index));
             let frames = Vec::from_iter(batch.clone().map(frame));
-            let blocks = waves::incident(system, &frames, &transmitted);
+            let blocks = waves::incident(results.system, &frames, &transmitted);
             let mut lengths = Vec::from_iter(blocks.iter().map(|own| norms(own.view())));
             let mut parts = characters::split(orbits, blocks, stopping.tolerance);
             for (character, operator) in operators.iter_mut().enumerate() {
@@ -151,7 +151,7 @@ impl<T: Scalar> SystemRun<'_, T> {
                 };
                 let guesses = method
                     .starts_from_physical_optics(&plan.solver)
-                    .then(|| waves::physical_optics(system, &frames, &transmitted));
+                    .then(|| waves::physical_optics(results.system, &frames, &transmitted));
                 let span = (solve - set_up) * share * batch.len() as f64 / incidences as f64;
                 let outcomes =
                     batches.solve(blocks, &lengths, guesses, &mut |block, news| match news {

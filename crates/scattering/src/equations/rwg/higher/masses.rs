@@ -6,9 +6,9 @@ use scatterd_linalg::parallel::Parallel;
 
 use super::HigherEquations;
 use super::near::reference_gram;
-use super::rules::exact_to;
 use crate::equations::rwg::curved::CurvedTriangle;
 use crate::equations::rwg::local::Masses;
+use crate::equations::rwg::quadrature::reference::exact_to;
 use crate::equations::rwg::shapes::{COUNTS, MOST_ORDER, shapes_at};
 use crate::numerics::simd::Vectorised;
 

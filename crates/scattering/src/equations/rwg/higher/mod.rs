@@ -20,12 +20,13 @@ mod tests;
 
 use std::f64::consts::PI;
 
+use crate::equations::rwg::quadrature::reference::exact_to;
 pub use basis::HigherMap;
 use masses::CurvedMasses;
 use near::NearEntries;
 use num_complex::{Complex, Complex64};
 use patch::{Patch, Sampled};
-use rules::{Effort, exact_to};
+use rules::Effort;
 use scatterd_linalg::parallel::Parallel;
 use scatterd_linalg::{View, ViewMut};
 use scatterd_mesh::Surface;
@@ -34,10 +35,11 @@ use super::curved::CurvedTriangle;
 use super::indicators::Discretised;
 use super::local::{Half, LocalMatrix};
 use super::media::Media;
+use super::near_field::Radiating;
 use super::shapes::{on_side, shapes_at};
 use crate::Polarization;
 use crate::equations::discretisation::{
-    Amplitude, Capabilities, Discretisation, LocalFunctions, Projection,
+    Amplitude, Capabilities, Discretisation, LocalFunctions, Phasor, Points, Projection,
 };
 use crate::equations::formulation::{Current, Operator};
 use crate::equations::indicators::Indicators;
@@ -296,6 +298,22 @@ impl<T: Vectorised> Discretisation<T> for HigherEquations<'_, T> {
 
     fn far_fields(&self, frames: &[Frame], solutions: View<T>) -> Vec<Vec<Amplitude>> {
         waves::from_dipoles(self, self, frames, solutions)
+    }
+
+    fn near_fields(&self, points: Points, solutions: View<T>) -> Vec<Vec<Phasor>> {
+        let halves =
+            |unknown: usize| Vec::from_iter(self.map.halves(unknown, self.scales[unknown]));
+        let triangle = |own: usize| self.triangles[own].clone();
+        Radiating {
+            system: self,
+            dipoles: self,
+            media: &self.media,
+            order: self.map.order,
+            triangle: &triangle,
+            halves: &halves,
+            solutions,
+        }
+        .fields(points)
     }
 
     fn absorption(&self, solution: &[Complex<T>]) -> f64 {

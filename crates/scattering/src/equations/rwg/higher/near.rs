@@ -5,8 +5,9 @@ use scatterd_linalg::parallel::Parallel;
 
 use super::HigherEquations;
 use super::pair::{Block, NearPair, Tables};
-use super::rules::{Effort, exact_to};
+use super::rules::Effort;
 use crate::equations::formulation::Operator;
+use crate::equations::rwg::quadrature::reference::exact_to;
 use crate::equations::rwg::shapes::{COUNTS, MIRRORED, MOST_ORDER, shapes_at};
 use crate::numerics::octree::Octree;
 use crate::numerics::simd::Vectorised;

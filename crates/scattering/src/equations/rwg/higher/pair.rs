@@ -9,8 +9,9 @@ use std::f64::consts::PI;
 use num_complex::{Complex, Complex64};
 
 use super::polar::{CHANNELS, MOST_POINTS, Moments, Polar};
-use super::rules::{Effort, Rule, exact_to, towards_the_sides};
+use super::rules::{Effort, towards_the_sides};
 use crate::equations::rwg::curved::{CurvedTriangle, frame};
+use crate::equations::rwg::quadrature::reference::{Rule, exact_to};
 use crate::equations::rwg::shapes::{
     COUNTS, DEGREE, MONOMIALS, MOST_ORDER, Polynomial, SHAPES, monomials, monomials_at,
 };

@@ -4,8 +4,8 @@ use num_complex::Complex;
 use rustc_hash::FxHashMap;
 
 use super::HigherEquations;
-use super::rules::Rule;
 use crate::equations::formulation::{Current, Operator};
+use crate::equations::rwg::quadrature::reference::Rule;
 use crate::equations::rwg::shapes::{COUNTS, shapes_at};
 use crate::numerics::simd::{LINE, Lanes, Line, Vector, Vectorised};
 

@@ -4,9 +4,10 @@
 use num_complex::Complex64;
 use scatterd_linalg::Entries;
 
-use super::rules::{exact_to, towards_the_sides};
+use super::rules::towards_the_sides;
 use super::{HigherEquations, HigherMap};
 use crate::equations::rwg::Media;
+use crate::equations::rwg::quadrature::reference::exact_to;
 use crate::equations::rwg::shapes::{COUNTS, MOST_ORDER, on_side, shapes_at};
 use crate::equations::rwg::tests::{METAL, equations, ferrite, gap, impedance, mixed_body};
 use crate::numerics::Vec3;

@@ -213,6 +213,10 @@ impl FormulationMethod for Integral {
         }
     }
 
+    fn has_near_fields(&self) -> bool {
+        true
+    }
+
     fn has_estimate(&self) -> bool {
         *self != Self::Mfie
     }

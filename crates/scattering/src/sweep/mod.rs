@@ -1,11 +1,17 @@
-//! The strategy of a sweep over fixed frequencies: which meshes it has, and which tasks come next.
+//! The strategy of a sweep: which meshes it has, and which tasks come next.
 
+mod rational;
+mod sampling;
+
+use std::borrow::Cow;
 use std::collections::VecDeque;
 
+pub use sampling::{Review, Sampling};
+
 use crate::rays::Forecast;
-use crate::scene::Recipe;
+use crate::scene::{Recipe, standing};
 use crate::study::{estimate, with_engine};
-use crate::{Body, Engine, Error, Event, Problem, Resources, Solution, Study};
+use crate::{Body, Complex64, Engine, Error, Event, Problem, Resources, Solution, Study};
 
 /// The coarsest mesh has about so many unknowns. Such a solve is quick anyway, and a body that
 /// is small beside the wavelength needs more than ten elements to a wavelength.
@@ -38,7 +44,7 @@ pub enum Task {
         /// Its index.
         part: usize,
     },
-    /// Gather the solutions. It is the last task, and follows all others.
+    /// Gather the solutions, after all earlier tasks. It is the last task, unless a [`Sampling::review`] then adds a round.
     Reduce,
 }
 
@@ -72,14 +78,15 @@ pub struct Sweep {
     frequencies_hz: Vec<f64>,
     bands: Vec<Band>,
     parts: usize,
+    sampling: Option<Sampling>,
 }
 
 impl Sweep {
     /// Checks a problem and divides it into bands. One that keeps currents has a single band, so
-    /// that all its currents are at the same places.
+    /// that all its currents are at the same places. So has an adaptive one, which no change of mesh may disturb.
     pub fn new(problem: &Problem, resources: Resources) -> Result<Self, Error> {
         let plans = |own: &Problem| {
-            let sweep = Self::of_moments(own)?;
+            let sweep = Self::of_moments(&*standing(Cow::Borrowed(own))?)?;
             (0..sweep.bands.len())
                 .map(|band| estimate(&sweep.problem(own, band), resources))
                 .collect()
@@ -119,6 +126,17 @@ impl Sweep {
         }
         let (mut band, mut unknowns) = band_at(problem.highest_hz())?;
         sweep.bands.push(band);
+        if let Some(tolerance) = problem.sweep_tolerance.filter(|_| problem.is_sampled()) {
+            let (mut centre_m, mut size_m) = Recipe::new(problem)?.bounds_m()?;
+            if let Some(ground) = &problem.ground {
+                (size_m, centre_m[2]) = (size_m + 2.0 * (centre_m[2] - ground.z_m), ground.z_m);
+            }
+            let mut sampling = Sampling::new(tolerance, centre_m, size_m, Vec::new());
+            sampling
+                .rounds
+                .push(sampling.first_round(&problem.frequencies_hz));
+            return Ok(sweep.with_sampling(sampling));
+        }
         while problem.remesh && !problem.currents && band.mesh_hz / 2.0 >= problem.lowest_hz() {
             let (mut coarser, mut fewer) = band_at(band.mesh_hz / 2.0)?;
             if fewer.max(LEAST_UNKNOWNS) as f64 > WORTHWHILE_SHARE * unknowns as f64 {
@@ -151,7 +169,21 @@ impl Sweep {
             frequencies_hz,
             bands,
             parts,
+            sampling: None,
         }
+    }
+
+    /// The same sweep as an adaptive one, in this state.
+    pub fn with_sampling(self, sampling: Sampling) -> Self {
+        Self {
+            sampling: Some(sampling),
+            ..self
+        }
+    }
+
+    /// The state of an adaptive sweep.
+    pub fn sampling(&self) -> Option<&Sampling> {
+        self.sampling.as_ref()
     }
 
     /// The bands, from the finest mesh to the coarsest.
@@ -197,30 +229,43 @@ impl Sweep {
     /// The tasks to issue now, when so many have been issued in all, and so many of those finished.
     pub fn next(&self, issued: usize, finished: usize) -> Vec<Task> {
         let prepared = (0..self.bands.len()).filter(|&band| self.bands[band].is_prepared);
-        let preparations = prepared.clone().count();
-        let solves = self
-            .frequencies_hz
-            .iter()
-            .enumerate()
-            .filter(|_| self.parts == 0);
-        let all = (prepared.map(|band| Task::Prepare { band }))
-            .chain(solves.clone().map(|(frequency, &hz)| Task::Solve {
-                band: self.band_of(hz),
-                frequency,
-            }))
-            .chain((0..self.parts).map(|part| Task::Trace { part }))
-            .chain([Task::Reduce]);
-        let before_reducing = preparations + solves.count() + self.parts;
-        let end = if finished < preparations {
-            preparations
-        } else if finished >= before_reducing {
-            before_reducing + 1
-        } else if issued <= finished + ROUND / 2 {
-            before_reducing.min(finished + ROUND)
+        let solve = |frequency: usize| Task::Solve {
+            band: self.band_of(self.frequencies_hz[frequency]),
+            frequency,
+        };
+        // Each stage waits for all of the one before it.
+        let mut stages = vec![Vec::from_iter(prepared.map(|band| Task::Prepare { band }))];
+        match &self.sampling {
+            Some(own) => stages.extend(own.rounds.iter().flat_map(|round| {
+                [
+                    round.iter().copied().map(solve).collect(),
+                    vec![Task::Reduce],
+                ]
+            })),
+            None if self.parts > 0 => stages.extend([
+                (0..self.parts).map(|part| Task::Trace { part }).collect(),
+                vec![Task::Reduce],
+            ]),
+            None => stages.extend([
+                (0..self.frequencies_hz.len()).map(solve).collect(),
+                vec![Task::Reduce],
+            ]),
+        }
+        let mut end = 0;
+        for stage in &stages {
+            end += if end <= finished { stage.len() } else { 0 };
+        }
+        let end = if issued <= finished + ROUND / 2 {
+            end.min(finished + ROUND)
         } else {
             issued
         };
-        all.take(end).skip(issued).collect()
+        stages
+            .into_iter()
+            .flatten()
+            .take(end)
+            .skip(issued)
+            .collect()
     }
 
     /// Solves every frequency of a problem in this process, and gives the solutions in their order.
@@ -230,19 +275,44 @@ impl Sweep {
         resources: Resources,
         observer: &(dyn Fn(usize, Event) + Sync),
     ) -> Result<Vec<Solution>, Error> {
-        let sweep = Self::new(problem, resources)?;
+        let mut sweep = Self::new(problem, resources)?;
         if sweep.parts > 0 {
             return Study::new(sweep.problem(problem, 0), resources)?
                 .trace(0, 1, &|event| observer(0, event));
         }
         let mut studies = Vec::from_iter(sweep.bands.iter().map(|_| None));
-        let mut solved_in = vec![0; sweep.bands.len()];
-        let (mut waiting, mut solutions) = (VecDeque::new(), Vec::new());
+        let (mut waiting, mut solutions) = (VecDeque::new(), Vec::<(usize, Solution)>::new());
+        let frequencies_hz = &problem.frequencies_hz;
         for finished in 0.. {
             waiting.extend(sweep.next(finished + waiting.len(), finished));
-            let (band, frequency) = match waiting.pop_front() {
-                Some(Task::Prepare { band }) => (band, None),
-                Some(Task::Solve { band, frequency }) => (band, Some(frequency)),
+            let (band, frequency) = match (waiting.pop_front(), &mut sweep.sampling) {
+                (Some(Task::Prepare { band }), _) => (band, None),
+                (Some(Task::Solve { band, frequency }), _) => (band, Some(frequency)),
+                (Some(Task::Reduce), Some(sampling)) => {
+                    let joined = |own: &(usize, Solution)| {
+                        own.1
+                            .series
+                            .iter()
+                            .flat_map(|own| own.amplitude.clone())
+                            .collect()
+                    };
+                    match sampling.review(
+                        frequencies_hz,
+                        &problem.observation,
+                        &Vec::from_iter(solutions.iter().map(joined)),
+                    ) {
+                        Review::Solve(round) => sampling.rounds.push(round),
+                        Review::Settled(found) => {
+                            let others = Vec::from_iter(
+                                found
+                                    .iter()
+                                    .map(|own| (own.0, interpolated(problem, &solutions, own))),
+                            );
+                            solutions.extend(others);
+                        }
+                    }
+                    continue;
+                }
                 _ => break,
             };
             let study = match &mut studies[band] {
@@ -250,10 +320,49 @@ impl Sweep {
                 empty => empty.insert(Study::new(sweep.problem(problem, band), resources)?),
             };
             if let Some(frequency) = frequency {
-                solutions.push(study.solve(solved_in[band], &|event| observer(frequency, event))?);
-                solved_in[band] += 1;
+                let index = sweep
+                    .members(band)
+                    .position(|own| own == frequencies_hz[frequency])
+                    .unwrap_or(0);
+                solutions.push((
+                    frequency,
+                    study.solve(index, &|event| observer(frequency, event))?,
+                ));
             }
         }
-        Ok(solutions)
+        solutions.sort_by_key(|own| own.0);
+        Ok(solutions.into_iter().map(|own| own.1).collect())
     }
+}
+
+/// The solution that has these amplitudes at the frequency of this index.
+fn interpolated(
+    problem: &Problem,
+    solved: &[(usize, Solution)],
+    (index, amplitudes): &(usize, Vec<Complex64>),
+) -> Solution {
+    let apart = |own: &&(usize, Solution)| {
+        (problem.frequencies_hz[own.0] - problem.frequencies_hz[*index])
+            .abs()
+            .to_bits()
+    };
+    let mut own = solved
+        .iter()
+        .min_by_key(apart)
+        .expect("a round solves something")
+        .1
+        .clone();
+    (own.interpolated, own.histories, own.phases_s) = (true, Vec::new(), Default::default());
+    for (series, amplitudes) in own
+        .series
+        .iter_mut()
+        .zip(amplitudes.chunks(problem.observation.count()))
+    {
+        series.rcs = amplitudes
+            .iter()
+            .map(|&own| problem.body.dimension().cross_section(own))
+            .collect();
+        series.amplitude = amplitudes.to_vec();
+    }
+    own
 }
