@@ -345,6 +345,7 @@ test("a server with keys is asked with one", async (t) => {
   await press(page, "Run");
   await shows(page, "#legend", "TM");
   await page.reload();
+  await shows(page, "#legend", "TM");
   assert.match((await download(page, "Download the plot on show as SVG")).text, /<svg/);
   await press(page.locator("#job"), "Copy as curl");
   assert.match(await clipboard(page), /Bearer \$SCATTERD_KEY/);
