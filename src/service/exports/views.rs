@@ -214,7 +214,7 @@ pub async fn range_profiles(order: Order, format: Format) -> Result<Spool> {
         match format {
             Format::Svg => svg::profiles(&all, name).map(String::into_bytes),
             Format::Npz => views::profiles_npz(&all),
-            _ => Ok(serde_json::to_vec(&all)?),
+            _ => views::json(&all),
         }
     });
     Spool::new(file.await?, &service.gate, permit).await
@@ -259,7 +259,7 @@ pub async fn image(order: Order, format: Format) -> Result<Spool> {
         match format {
             Format::Svg => svg::image(&image, name).map(String::into_bytes),
             Format::Npz => views::image_npz(&image),
-            _ => Ok(serde_json::to_vec(&image)?),
+            _ => views::json(&image),
         }
     });
     Spool::new(file.await?, &service.gate, permit).await

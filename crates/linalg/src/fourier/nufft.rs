@@ -11,6 +11,7 @@ use super::{Fft2d, fast_length, zeros};
 
 /// The samples on each side of a frequency that it is interpolated from. Each gains a digit.
 const HALF_WIDTH: usize = 10;
+const WIDTH: usize = 2 * HALF_WIDTH;
 
 /// The interpolation along one axis, with the Gaussian exp(−ω²/4τ) in the frequency offset ω.
 #[derive(Clone, Copy)]
@@ -50,22 +51,33 @@ impl Axis {
         )
     }
 
-    /// The samples round a frequency, with their weights.
-    fn samples(self, frequency: f64) -> Vec<(usize, f64)> {
+    /// The place of the first of the samples round a frequency, and their weights. They may wrap round the period.
+    fn weights(self, frequency: f64) -> (usize, [f64; WIDTH]) {
         if self.period == 1 {
-            return vec![(0, 1.0)];
+            return (0, std::array::from_fn(|own| f64::from(own == 0)));
         }
         let step = TAU / self.period as f64;
         let position = (frequency / step).rem_euclid(self.period as f64);
         let first = position as isize + 1 - HALF_WIDTH as isize;
-        let sample = |index: isize| {
-            let apart = (index as f64 - position) * step;
-            let weight = (-apart * apart / (4.0 * self.tau)).exp();
-            (index.rem_euclid(self.period as isize) as usize, weight)
-        };
-        (first..first + 2 * HALF_WIDTH as isize)
-            .map(sample)
-            .collect()
+        // The ratio of neighbouring weights is a geometric sequence (Greengard and Lee 2004).
+        let (apart, decay) = (first as f64 - position, -step * step / (4.0 * self.tau));
+        let [mut weight, mut ratio, shrinking] =
+            [apart * apart, 2.0 * apart + 1.0, 2.0].map(|own| (decay * own).exp());
+        let weights = std::array::from_fn(|_| {
+            let own = weight;
+            (weight, ratio) = (weight * ratio, ratio * shrinking);
+            own
+        });
+        (first.rem_euclid(self.period as isize) as usize, weights)
+    }
+
+    /// The samples round a frequency, with their weights.
+    fn samples(self, frequency: f64) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let (first, weights) = self.weights(frequency);
+        let places = (first..self.period).chain((0..self.period).cycle());
+        places
+            .zip(weights)
+            .take(if self.period == 1 { 1 } else { WIDTH })
     }
 }
 
@@ -96,13 +108,13 @@ impl Sums {
     /// The sum at the frequencies α and β, in radians per lattice step.
     pub fn at(&self, [alpha, beta]: [f64; 2]) -> Complex64 {
         let [across, down] = self.axes;
-        let rows = down.samples(beta);
+        let rows = Vec::from_iter(down.samples(beta));
         let line = |(column, weight): (usize, f64)| {
             let line = &self.spectrum[column * down.period..];
             let terms = rows.iter().map(|&(row, weight)| line[row] * weight);
             terms.sum::<Complex64>() * weight
         };
-        let sum: Complex64 = across.samples(alpha).into_iter().map(line).sum();
+        let sum: Complex64 = across.samples(alpha).map(line).sum();
         sum * Complex64::cis(alpha * across.middle as f64 + beta * down.middle as f64)
     }
 }
@@ -114,29 +126,35 @@ pub fn onto_lattice(
     values: impl Iterator<Item = ([f64; 2], Complex64)>,
 ) -> Vec<Complex64> {
     let [across, down] = extent.map(|count| Axis::new(count, 1.25));
+    // The transform transposes, so the samples of one α lie together.
     let mut samples = zeros(across.period * down.period);
     for ([alpha, beta], value) in values {
-        let (columns, value) = (
-            across.samples(alpha),
-            value * Complex64::cis(alpha * across.middle as f64 + beta * down.middle as f64),
-        );
-        for (row, weight) in down.samples(beta) {
-            let (line, value) = (&mut samples[row * across.period..], value * weight);
-            columns
-                .iter()
-                .for_each(|&(column, weight)| line[column] += value * weight);
+        let value =
+            value * Complex64::cis(alpha * across.middle as f64 + beta * down.middle as f64);
+        let (first, weights) = down.weights(beta);
+        let terms = weights.map(|weight| value * weight);
+        for (column, weight) in across.samples(alpha) {
+            let line = &mut samples[column * down.period..][..down.period];
+            match line[first..].first_chunk_mut::<WIDTH>() {
+                Some(run) => run
+                    .iter_mut()
+                    .zip(&terms)
+                    .for_each(|(own, term)| *own += term * weight),
+                None => (first..)
+                    .zip(&terms)
+                    .for_each(|(row, term)| line[row % down.period] += term * weight),
+            }
         }
     }
-    let spectrum = Fft2d::new([across.period, down.period]).spectrum(samples);
-    let (columns, mut all) = (
-        Vec::from_iter((0..extent[0]).map(|own| across.place(own))),
-        Vec::new(),
-    );
+    let spectrum = Fft2d::new([down.period, across.period]).spectrum(samples);
+    let columns = Vec::from_iter((0..extent[0]).map(|own| across.place(own)));
+    let mut all = Vec::with_capacity(extent[0] * extent[1]);
     for (row, factor) in (0..extent[1]).map(|own| down.place(own)) {
+        let line = &spectrum[row * across.period..];
         all.extend(
             columns
                 .iter()
-                .map(|&(column, other)| spectrum[column * down.period + row] * (factor * other)),
+                .map(|&(column, other)| line[column] * (factor * other)),
         );
     }
     all
