@@ -46,6 +46,11 @@ pub trait Operator<T: Real>: Sync {
         false
     }
 
+    /// Whether each product fills the matrix anew, and so costs about the same for any number of vectors.
+    fn is_refilled(&self) -> bool {
+        false
+    }
+
     /// The true residual `rhs` − Z·`solution`, from a fresh product.
     fn residual(&self, rhs: View<T>, solution: View<T>) -> Matrix<T> {
         let mut residual = self.apply(solution);

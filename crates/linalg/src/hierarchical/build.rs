@@ -7,7 +7,8 @@ use super::aca::Submatrix;
 use super::block::{Block, Diagonal, Halves, both};
 use super::low_rank::LowRank;
 use crate::cluster::Point;
-use crate::{Entries, Progress, Real};
+use crate::product::Update;
+use crate::{Entries, Progress, Real, View, ViewMut};
 
 /// The most unknowns in a cluster that is not halved.
 const LEAF: usize = 128;
@@ -104,6 +105,40 @@ impl<T: Real> Builder<'_, T> {
             lower,
             upper,
         }))
+    }
+
+    /// Adds the product of a diagonal block, or of its transpose, and holds only one of its off-diagonal blocks at a time.
+    pub fn add_product(
+        &self,
+        cluster: &Cluster,
+        transposed: bool,
+        out: ViewMut<T>,
+        vectors: View<T>,
+    ) {
+        let Some([first, second]) = cluster.halves.as_deref() else {
+            return (self.diagonal(cluster, cluster)).multiply(
+                transposed,
+                out,
+                Update::Add,
+                vectors,
+            );
+        };
+        let cut = first.members.len();
+        let ((mut top, mut bottom), (early, late)) =
+            (out.split_at_row_mut(cut), vectors.split_at_row(cut));
+        let mut block = self.block(second, first, transposed);
+        block.multiply(false, bottom.as_mut(), Update::Add, early);
+        if !self.source.is_symmetric() {
+            drop(block);
+            block = self.block(second, first, !transposed);
+        }
+        block.multiply(true, top.as_mut(), Update::Add, late);
+        drop(block);
+        both(
+            (cut, cut),
+            || self.add_product(first, transposed, top, early),
+            || self.add_product(second, transposed, bottom, late),
+        );
     }
 
     fn block(&self, rows: &Cluster, columns: &Cluster, transposed: bool) -> Block<T> {

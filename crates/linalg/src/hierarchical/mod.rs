@@ -69,16 +69,22 @@ impl Layout {
         columns: &[Point],
         progress: Progress,
     ) -> Diagonal<T> {
-        let builder = Builder {
+        let [rows, columns] = [&self.positions[..], columns].map(|own| self.cluster(own));
+        self.builder(source, progress).diagonal(&rows, &columns)
+    }
+
+    fn cluster(&self, positions: &[Point]) -> Cluster<'_> {
+        Cluster::new(&self.order, positions, &self.radii)
+    }
+
+    fn builder<'a, T>(&self, source: &'a dyn Entries<T>, progress: Progress<'a>) -> Builder<'a, T> {
+        Builder {
             source,
             tolerance: self.compression.tolerance,
             is_lean: self.compression.is_in_place,
             progress,
             done: 0.into(),
-        };
-        let [rows, columns] =
-            [&self.positions[..], columns].map(|own| Cluster::new(&self.order, own, &self.radii));
-        builder.diagonal(&rows, &columns)
+        }
     }
 }
 
@@ -90,6 +96,9 @@ pub struct Hierarchical<'a, T> {
     own: &'a dyn Entries<T>,
     /// The blocks of `own`. A factorisation in place takes them, and they are filled again if a product needs them.
     root: OnceLock<Arc<Diagonal<T>>>,
+    /// Whether they are never to lie beside the factors.
+    is_frugal: bool,
+    is_factorised: bool,
     images: Arc<Vec<Diagonal<T>>>,
     character: usize,
     /// What the diagonal gains in each row, if there are images.
@@ -113,6 +122,8 @@ impl<'a, T: Real> Hierarchical<'a, T> {
             layout,
             own: source,
             root,
+            is_frugal: false,
+            is_factorised: false,
             images: Arc::default(),
             character: 0,
             padding: Vec::new(),
@@ -169,6 +180,8 @@ impl<'a, T: Real> Hierarchical<'a, T> {
                         layout: layout.clone(),
                         own: &folding.images[0],
                         root,
+                        is_frugal,
+                        is_factorised: false,
                         images: images.clone(),
                         character,
                         padding: padding.collect(),
@@ -208,8 +221,19 @@ impl<'a, T: Real> Hierarchical<'a, T> {
                 .map(|(own, entry)| own * entry);
             out.iter_mut().zip(padded).for_each(|(out, own)| *out = own);
         }
-        for (update, term) in self.terms() {
+        for (update, term) in self.images() {
             term.multiply(transposed, out.view_mut(), update, vectors.view());
+        }
+        if self.is_refilled() {
+            let cluster = self.layout.cluster(&self.layout.positions);
+            (self.layout.builder(self.own, &|_| ())).add_product(
+                &cluster,
+                transposed,
+                out.view_mut(),
+                vectors.view(),
+            );
+        } else {
+            (self.root()).multiply(transposed, out.view_mut(), Update::Add, vectors.view());
         }
         Matrix::scattered(out.view(), &self.layout.order)
     }
@@ -244,6 +268,10 @@ impl<T: Real> Operator<T> for Hierarchical<'_, T> {
         self.layout.compression.is_in_place
     }
 
+    fn is_refilled(&self) -> bool {
+        self.is_frugal && self.is_factorised
+    }
+
     fn factorise<'a>(mut self: Box<Self>, progress: Progress) -> Option<Factorised<'a, T>>
     where
         Self: 'a,
@@ -270,6 +298,7 @@ impl<T: Real> Operator<T> for Hierarchical<'_, T> {
         let root = rayon::scope(|_| {
             elimination.factorise(root, &images, Accumulator::new(nothing.view()))
         });
+        self.is_factorised = true;
         let inverse = Box::new(Factors {
             order: self.layout.order.clone(),
             root,

@@ -4,12 +4,15 @@
 use super::sketch::Sketch;
 use super::{Gmres, Monitor, Solved, Solver, Stopping, relative_norms, worst};
 use crate::factor::Factorised;
+use crate::matrix::add;
 use crate::operator::Operator;
-use crate::{Progress, Real, View};
+use crate::{Matrix, Progress, Real, View};
 
 /// The most steps of iterative refinement. A few mend a small pivot, or the truncation of
 /// compressed factors.
 const REFINEMENTS: usize = 12;
+/// The most steps of plain refinement, where each fills the matrix anew.
+const REFILLS: usize = 4;
 
 /// One factorisation, for any number of right-hand sides.
 pub struct Direct<'a, T>(Gmres<'a, T>, Option<Sketch<T>>);
@@ -42,29 +45,39 @@ impl<'a, T: Real> Direct<'a, T> {
 }
 
 impl<T: Real> Solver<T> for Direct<'_, T> {
-    fn solve_roughly(&self, rhs: crate::Matrix<T>) -> Option<crate::Matrix<T>> {
+    fn solve_roughly(&self, rhs: Matrix<T>) -> Option<Matrix<T>> {
         Some(self.0.precondition(rhs))
     }
 
     fn solve(&self, rhs: View<T>, stopping: Stopping, monitor: &mut dyn Monitor) -> Solved<T> {
-        let solution = self.0.precondition(crate::Matrix::copy_of(rhs));
-        let sketched = self
-            .1
-            .as_ref()
-            .map(|own| own.residual(rhs, solution.view()));
-        let residual = sketched
-            .filter(|own| worst(relative_norms(own.view(), rhs)) <= stopping.tolerance)
-            .unwrap_or_else(|| self.0.operator.residual(rhs, solution.view()));
-        let (mut solved, mut steps) = (Solved { solution, residual }, Steps(0));
-        self.0.improve(
-            rhs,
-            &mut solved,
-            Stopping {
+        let (mut solution, mut steps) = (self.0.precondition(Matrix::copy_of(rhs)), Steps(0));
+        let is_refilled = self.0.operator.is_refilled();
+        let serves = |residual: &Matrix<T>| {
+            worst(relative_norms(residual.view(), rhs)) <= stopping.tolerance
+        };
+        // GMRES takes a few columns at a time, and would fill such a matrix for each few.
+        let residual = loop {
+            let sketched = self
+                .1
+                .as_ref()
+                .map(|own| own.residual(rhs, solution.view()));
+            let residual = sketched
+                .filter(serves)
+                .unwrap_or_else(|| self.0.operator.residual(rhs, solution.view()));
+            if !is_refilled || steps.0 == REFILLS || serves(&residual) {
+                break residual;
+            }
+            add(solution.view_mut(), self.0.precondition(residual).view());
+            steps.0 += 1;
+        };
+        let mut solved = Solved { solution, residual };
+        if !is_refilled {
+            let stopping = Stopping {
                 max_iterations: REFINEMENTS,
                 ..stopping
-            },
-            &mut steps,
-        );
+            };
+            self.0.improve(rhs, &mut solved, stopping, &mut steps);
+        }
         if steps.0 > 0 {
             monitor.diagnose("refinements", None, steps.0 as f64);
         }

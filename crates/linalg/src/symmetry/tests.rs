@@ -7,7 +7,8 @@ use crate::cluster::{Point, squared_distance};
 use crate::hierarchical::{Compression, Hierarchical};
 use crate::operator::{Dense, Operator};
 use crate::product::times;
-use crate::testing::{Explicit, random, relative_error};
+use crate::solver::{Direct, Solver, Stopping};
+use crate::testing::{Explicit, Log, random, relative_error};
 
 /// A grid of points round a tube along z, with some on each of two mirrors.
 fn tube(round: usize, along: usize) -> (Vec<Point>, [Reflection; 2]) {
@@ -47,9 +48,9 @@ fn the_characters_solve_the_whole_system() {
             symmetric,
         );
         let (folding, rhs) = (Folding::new(&matrix, &orbits), random(points.len(), 2, 1));
-        let compressed = |is_in_place| {
+        let compressed = |tolerance, is_in_place| {
             let compression = Compression {
-                tolerance: 1e-6,
+                tolerance,
                 is_in_place,
             };
             let all = Hierarchical::of_characters(
@@ -70,23 +71,42 @@ fn the_characters_solve_the_whole_system() {
             .map(|own| Box::new(own) as Box<dyn Operator<f64>>);
         for (operators, limit) in [
             (dense.collect(), 1e-13),
-            (compressed(false), 1e-5),
-            (compressed(true), 1e-5),
+            (compressed(1e-6, false), 1e-5),
+            (compressed(1e-6, true), 1e-5),
         ] {
             let mut solution = Matrix::zeros(points.len(), 2);
             for (character, operator) in operators.into_iter().enumerate() {
-                let (part, factors) = (
-                    orbits.part(character, rhs.view()),
-                    operator.factorise(&|_| ()).unwrap(),
-                );
+                let part = orbits.part(character, rhs.view());
+                let expected = operator.apply_adjoint(part.view());
+                let factors = operator.factorise(&|_| ()).unwrap();
                 let own = factors.inverse.solve(part.view());
                 assert!(
                     relative_error(factors.operator.apply(own.view()).view(), part.view()) < limit
                 );
+                let adjoint = factors.operator.apply_adjoint(part.view());
+                assert!(relative_error(adjoint.view(), expected.view()) < limit);
                 orbits.add_part(character, own.view(), &mut solution);
             }
             let error = relative_error(times(matrix.0.view(), solution.view()).view(), rhs.view());
             assert!(error < limit, "{symmetric}: {error:e}");
         }
+
+        // Loose factors are refined against a matrix that is filled anew for each step.
+        let (part, stopping) = (
+            orbits.part(1, rhs.view()),
+            Stopping {
+                tolerance: 1e-8,
+                max_iterations: 1,
+            },
+        );
+        let solver = Direct::new(compressed(1e-3, true).remove(1), &|_| ()).unwrap();
+        let rough = solver.solve_roughly(part.clone()).unwrap();
+        let refined = solver
+            .solve(part.view(), stopping, &mut Log::default())
+            .solution;
+        let stored = compressed(1e-3, true).remove(1);
+        let [before, after] = [rough, refined]
+            .map(|own| relative_error(stored.apply(own.view()).view(), part.view()));
+        assert!(before > 1e-6 && after < 2e-8, "{before:e}, {after:e}");
     }
 }

@@ -10,6 +10,8 @@ const THIRD_ORDER_DB: f64 = 0.008;
 const MOST_CLOSENESS: f64 = 2.0;
 /// They are followed more closely on a body of more wavelengths across.
 const LARGE_BODY: f64 = 14.0;
+/// The density times the order from which the EFIE lets little field into a closed body.
+const SEALING: f64 = 5.2;
 /// About the error in dB that rims cause without grading.
 const UNGRADED_DB: f64 = 2.0;
 /// The relative error of the operator and the solver, for each dB.
@@ -45,6 +47,21 @@ impl Resolution {
             closeness: self.closeness * (wavelengths / LARGE_BODY).clamp(1.0, 10.0).powf(0.15),
             ..self
         }
+    }
+
+    /// The same for a closed conductor of that size under many waves, whose matrix is likely to be factorised.
+    pub(crate) fn for_factors(self, wavelengths: f64) -> Self {
+        let least =
+            f64::from(self.order > 1 && wavelengths > LARGE_BODY) * SEALING / self.order as f64;
+        Self {
+            density: self.density.max(least),
+            ..self
+        }
+    }
+
+    /// Whether the EFIE lets so much field into a large closed body that its inner resonances spoil the weak echoes.
+    pub(crate) fn leaks(&self) -> bool {
+        self.order > 1 && self.density < SEALING / self.order as f64
     }
 
     /// The power of the edge that the error of a smooth solution goes as.

@@ -90,6 +90,8 @@ pub struct Workload {
     /// The right-hand sides that reach the solver together, and how often that happens.
     pub columns: f64,
     pub batches: f64,
+    /// Whether the factors of all characters would be held at once.
+    pub keeps_factors: bool,
     /// The rate of matrix products, on all threads.
     pub flops_per_s: f64,
     pub bytes_per_s: f64,

@@ -100,8 +100,12 @@ fn workload(
         _ => size,
     };
     let cut = solved.theta_deg.len().max(solved.phi_deg.len()) as f64;
+    // An upright mirror maps a cut along φ onto its own circle, whose harmonics the characters share out.
+    let upright = mirrors
+        .iter()
+        .filter(|own| own.z.abs() < 1e-9 && solved.theta_deg.len() == 1);
     let rank = together
-        .min((2.0 * seen + 16.0) * (together / cut).ceil())
+        .min((2.0 * seen / f64::from(1 << upright.count()) + 16.0) * (together / cut).ceil())
         .min(2.0 * (size + 5.0).powi(2));
     // A wave that travels in a mirror and is polarised along or across it is even or odd there.
     // With its reflection in a perfect ground, every wave is odd there.
@@ -128,6 +132,7 @@ fn workload(
     let spread = images / f64::from(1 << mirrors.iter().filter(is_pure).count());
     let driven = (spread * transmitted)
         .min(images / f64::from(1 << u8::from(mirrors.iter().any(is_ground))));
+    let batches = (incidences as f64 / together).ceil();
     Workload {
         images,
         driven,
@@ -138,7 +143,8 @@ fn workload(
         matrix,
         entry_bytes,
         columns: rank * transmitted * spread / driven,
-        batches: (incidences as f64 / together).ceil(),
+        batches,
+        keeps_factors: keeps_solvers(solved, batches as usize, true),
         flops_per_s: pace::FLOPS_PER_S * resources.threads as f64 * 8.0 / entry_bytes,
         bytes_per_s: pace::BYTES_PER_S * (resources.threads as f64).min(8.0),
         threads: resources.threads as f64,
@@ -276,9 +282,9 @@ pub fn scheme(
     let fill_s = work.matrix.setup.seconds / work.images + holding.fill.seconds;
     let seconds = START_S + fill_s + solving.seconds + far_field_s;
 
-    // A batch's right-hand sides, and six copies of what reaches the solver.
-    let vectors =
-        transmitted * incidences / work.batches * (1.5 * work.images - 0.5) + 6.0 * work.columns;
+    // A batch's right-hand sides, and either those that are being split or six copies of what reaches the solver.
+    let batch = transmitted * incidences / work.batches;
+    let vectors = batch * work.images + (batch * (work.images - 1.0) / 2.0).max(6.0 * work.columns);
     let currents = problem.kept_incidences() as f64 * work.matrix.elements as f64;
     let element_bytes = if holding.fills_blocks {
         ELEMENT_BYTES

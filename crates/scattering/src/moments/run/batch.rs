@@ -186,12 +186,17 @@ impl<T: Real> Batches<'_, T> {
             );
         }
 
+        let weights = Vec::from_iter(compressed.into_iter().map(|own| Some(own?.weights)));
+
         let mut stopping = self.stopping;
         if truncation.is_some() && self.is_lenient {
             stopping.tolerance *= MIX_SHARE;
         } else if truncation.is_some() {
             // A unit mix of r residuals is at most √r times the worst of them.
-            let rank = parts.iter().map(|part| part.columns()).fold(1, usize::max);
+            let rank = bounds
+                .windows(2)
+                .map(|own| own[1] - own[0])
+                .fold(1, usize::max);
             stopping.tolerance *= (1.0 - TRUNCATION_SHARE) / (rank as f64).sqrt();
         }
         let monitor = &mut ByBlock {
@@ -211,13 +216,11 @@ impl<T: Real> Batches<'_, T> {
             // The basis may keep large residuals where the waves have little of it.
             let serves = |own: &Solved<T>| {
                 let left = norms(own.residual.view());
-                compressed
+                weights
                     .iter()
                     .flatten()
                     .zip(&bounds)
-                    .all(|(block, &first)| {
-                        mixed(&block.weights, &left[first..]) <= stopping.tolerance
-                    })
+                    .all(|(weights, &first)| mixed(weights, &left[first..]) <= stopping.tolerance)
             };
             let unrefined = Stopping {
                 tolerance: f64::INFINITY,
@@ -235,21 +238,11 @@ impl<T: Real> Batches<'_, T> {
             let own = bounds[index]..bounds[index + 1];
             let [solution, residual] =
                 [&solved.solution, &solved.residual].map(|all| all.view().get(.., own.clone()));
-            let residuals = if let Some(compressed) = &compressed[index] {
+            let residuals = if let Some(weights) = &weights[index] {
                 // The block holds what compression left, which is part of the true residual.
-                par_product(
-                    block.view_mut(),
-                    Update::Add,
-                    residual,
-                    compressed.weights.view(),
-                );
+                par_product(block.view_mut(), Update::Add, residual, weights.view());
                 let residuals = norms(block.view());
-                par_product(
-                    block.view_mut(),
-                    Update::Replace,
-                    solution,
-                    compressed.weights.view(),
-                );
+                par_product(block.view_mut(), Update::Replace, solution, weights.view());
                 residuals
             } else {
                 copy(block.view_mut(), solution);

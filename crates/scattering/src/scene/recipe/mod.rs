@@ -20,6 +20,8 @@ use crate::{Body, Dimension, Error, Problem};
 
 /// An upload is far finer than needed if its edges are so many times shorter.
 const OVERLY_FINE: f64 = 1.5;
+/// From so many incident directions on, a factorisation beats an iteration on a large body.
+const MANY_WAVES: usize = 16;
 
 /// About the longest edge of a new mesh, over the one that it was made for.
 const LONGEST_EDGE: f64 = 1.35;
@@ -111,9 +113,15 @@ impl<'a> Recipe<'a> {
         let resolution = problem
             .resolution
             .or(problem.accuracy_db.or(by_default).map(|own| {
-                Resolution::new(own, may_curve).for_size(
-                    given.as_ref().map_or(0.0, |own| own.diagonal_m) * unscaled_hz / LIGHT_SPEED,
-                )
+                let wavelengths =
+                    given.as_ref().map_or(0.0, |own| own.diagonal_m) * unscaled_hz / LIGHT_SPEED;
+                let first = Resolution::new(own, may_curve).for_size(wavelengths);
+                let is_closed_metal =
+                    materials.is_pec() && given.as_ref().is_some_and(|own| own.closed);
+                match is_closed_metal && problem.observation.incidences() >= MANY_WAVES {
+                    true => first.for_factors(wavelengths),
+                    false => first,
+                }
             }));
         let edge_m = resolution.map_or(edge_m, |own| {
             (LIGHT_SPEED / unscaled_hz / own.density).min(own.most_edge_m / problem.scale)

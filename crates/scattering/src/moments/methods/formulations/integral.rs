@@ -22,8 +22,7 @@ const CREASED_ALPHA: f64 = 0.75;
 /// body, and below the second on one with creases.
 const TIGHT_ALPHA: f64 = 0.9;
 const MFIE_TOLERANCE: [f64; 2] = [6e-5, 3e-4];
-/// A closed body of more square wavelengths is always near some inner resonance. On large curved triangles the EFIE
-/// lets enough field in to drive it, and to spoil the weak echoes.
+/// A closed body of more square wavelengths is always near some inner resonance. A mesh that leaks then drives it.
 const MOST_EFIE_AREA: f64 = 500.0;
 /// The higher orders integrate more closely below this tolerance.
 const TIGHT_TOLERANCE: f64 = 1.4e-4;
@@ -173,7 +172,8 @@ impl FormulationMethod for Integral {
         let resonant = problem.currents && summary.dimension == Dimension::Two;
         let must_iterate = solver != Family::Direct && solver_is_named;
         let waves = summary.measure * (problem.highest_hz() / LIGHT_SPEED).powi(2);
-        let rings = summary.order() > 1 && summary.closed && waves > MOST_EFIE_AREA;
+        let leaks = summary.resolution.is_some_and(|own| own.leaks());
+        let rings = leaks && summary.closed && waves > MOST_EFIE_AREA;
         let needs_cfie =
             summary.is_pec() && summary.partly_closed && (resonant || must_iterate || rings);
         let is_krylov = solver == Family::Krylov;

@@ -44,6 +44,9 @@ const IN_PLACE_SHARES: [f64; 2] = [0.96, 0.5];
 const DEPTH_SHARE: f64 = 3.9;
 /// Characters share no blocks if the matrix and one factorisation would take over this share of the memory.
 const FRUGAL_SHARE: f64 = 0.6;
+/// Their factors then take this much of the expected entries' memory, times the root of the terms. Those entries are
+/// expected generously on a body of that size, and need no margin.
+const FRUGAL_GROWTH: f64 = 1.05;
 /// The entries with each mirror image of a sector, over those within it.
 const IMAGE_SHARE: f64 = 0.35;
 /// The time of a product over that of the same flops in a large matrix product.
@@ -132,6 +135,11 @@ fn entries_in_row(choice: &Choice, work: &Workload) -> f64 {
     fitted.min(0.7 * work.unknowns + 100.0)
 }
 
+/// The entries within a sector and with all its images, over those within it.
+fn terms(work: &Workload) -> f64 {
+    1.0 + IMAGE_SHARE * (work.images - 1.0)
+}
+
 /// Whether each character fills the blocks within the sector anew, to save their memory.
 fn is_frugal(choice: &Choice, work: &Workload) -> bool {
     let bytes = work.unknowns
@@ -140,7 +148,8 @@ fn is_frugal(choice: &Choice, work: &Workload) -> bool {
         * if work.matrix.symmetric { 1.0 } else { 2.0 };
     is_in_place(choice)
         && work.images > 1.0
-        && (MARGINS[0] + MARGINS[1]) * bytes > FRUGAL_SHARE * work.memory_bytes
+        && !work.keeps_factors
+        && (MARGINS[0] * terms(work) + MARGINS[1]) * bytes > FRUGAL_SHARE * work.memory_bytes
 }
 
 impl OperatorMethod for HMatrix {
@@ -167,31 +176,32 @@ impl OperatorMethod for HMatrix {
         let product_s = PRODUCT_SLOWDOWN
             * (work.multiply_s(2.0 * work.unknowns * row * work.columns)
                 + bytes / work.bytes_per_s);
-        let (fill_s, terms) = (
-            FILL_SLOWDOWN * entries * entry_s,
-            1.0 + IMAGE_SHARE * (work.images - 1.0),
-        );
+        let (fill_s, terms) = (FILL_SLOWDOWN * entries * entry_s, terms(work));
         let order = usize::from(work.summary.order() > 1);
         // A solve and its check, and beside the matrix as a rule two steps of refinement with a check of their own.
         let (factor_flops, products) = match is_in_place(choice) {
             true => (IN_PLACE_FLOPS, 1.3),
             false => (FACTOR_FLOPS[order], 8.0),
         };
-        let refills = f64::from(is_frugal(choice, work));
-        let growth = if is_in_place(choice) && work.images == 1.0 || refills > 0.0 {
-            GROWTH_IN_PLACE
+        let is_frugal = is_frugal(choice, work);
+        let held = MARGINS[0] * terms * bytes;
+        let growth = if is_frugal {
+            // The factors take the place of the blocks within the sector, and gain rank from the images.
+            (terms - 1.0 + FRUGAL_GROWTH * terms.sqrt()) * bytes - held
+        } else if is_in_place(choice) && work.images == 1.0 {
+            GROWTH_IN_PLACE * bytes + work.vectors_bytes(2.0)
         } else {
-            MARGINS[1]
+            MARGINS[1] * bytes + work.vectors_bytes(2.0)
         };
         Ok(OperatorCost {
             fill: Cost {
-                bytes: MARGINS[0] * bytes * terms,
+                bytes: held,
                 seconds: fill_s * terms + work.singular_s(),
             },
             product_s: product_s * terms,
             direct: Some(Cost {
-                bytes: growth * bytes + work.vectors_bytes(2.0),
-                seconds: refills * fill_s
+                bytes: growth,
+                seconds: f64::from(is_frugal) * (work.driven - 1.0) / work.driven * fill_s
                     + factor_flops * terms.sqrt() * entries * row / work.flops_per_s
                     + products * work.batches * product_s,
             }),
