@@ -155,6 +155,18 @@ impl<T: Real> Matrix<T> {
         matrix
     }
 
+    /// Adds a copy of a block on the right. The room doubles when it runs out, so many such calls copy little.
+    pub fn append(&mut self, part: View<T>) {
+        let (first, columns) = (self.columns, self.columns + part.ncols());
+        if self.stride * columns * size_of::<Complex<T>>() > self.storage.bytes().len() {
+            let mut roomy = Self::zeros(self.rows, 2 * columns);
+            copy(roomy.view_mut().subcols_mut(0, first), self.view());
+            *self = roomy;
+        }
+        self.columns = columns;
+        copy(self.view_mut().subcols_mut(first, part.ncols()), part);
+    }
+
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.rows

@@ -109,10 +109,8 @@ impl<T: Real> Submatrix<'_, T> {
                     .filter(|place| !chosen.contains(place));
                 chosen.extend(largest(right.column(step), open));
             }
-            found = LowRank {
-                left: Matrix::joined(height, &[found.left.view(), left.view()]),
-                right: Matrix::joined(width, &[found.right.view(), right.view()]),
-            };
+            found.left.append(left.view());
+            found.right.append(right.view());
         }
         found.recompressed(tolerance)
     }
