@@ -230,3 +230,22 @@ fn a_long_cut_is_the_same_in_place_in_blocks_and_at_every_angle() {
         below(&problem.operator, gap(&picked, &expected), 1.5e-3);
     }
 }
+
+#[test]
+fn a_cut_of_a_large_closed_upload_is_factorised_with_the_efie_and_needs_less_memory_where_that_is_short()
+ {
+    let mut problem = monostatic(ellipsoid(0.05, 0.3), vec![90.0], steps(0.0, 0.5, 361));
+    (problem.frequencies_hz, problem.accuracy_db) = (vec![14.0 * ONE_METRE_HZ], Some(0.5));
+    let mut resources = resources();
+    resources.memory_bytes = 100 << 30;
+    let ample = estimate(&problem, resources).unwrap();
+    resources.memory_bytes = ample.memory_bytes / 10 * 9;
+    let short = estimate(&problem, resources).unwrap();
+    assert!(short.memory_bytes < resources.memory_bytes && short.seconds > ample.seconds);
+    for plan in [ample, short] {
+        assert_eq!(
+            [plan.formulation.name, plan.operator.name, plan.solver.name],
+            ["efie", "hmatrix", "lu"]
+        );
+    }
+}
