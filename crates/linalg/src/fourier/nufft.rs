@@ -1,7 +1,7 @@
-//! The non-uniform FFT (NUFFT) of types 1 and 2, by Gaussian gridding (Dutt and Rokhlin 1993).
+//! The non-uniform FFT (NUFFT) of types 1 and 2, by gridding with a Kaiser–Bessel window (Fourmont 2003).
 //!
 //! Values on a lattice are deconvolved, and transformed once with twofold oversampling. The sum at
-//! any frequency is then interpolated from that spectrum with a Gaussian. Type 1 is the transpose of that.
+//! any frequency is then interpolated from that spectrum with the window. Type 1 is the transpose of that.
 
 use std::f64::consts::{PI, TAU};
 
@@ -9,17 +9,29 @@ use num_complex::Complex64;
 
 use super::{Fft2d, fast_length, zeros};
 
-/// The samples on each side of a frequency that it is interpolated from. Each gains a digit.
-const HALF_WIDTH: usize = 10;
+/// The samples on each side of a frequency that it is interpolated from. Each gains about two digits.
+const HALF_WIDTH: usize = 5;
 const WIDTH: usize = 2 * HALF_WIDTH;
 
-/// The interpolation along one axis, with the Gaussian exp(−ω²/4τ) in the frequency offset ω.
+/// The interpolation along one axis, with the window sinh(b·s)/πs at x samples from the frequency, where s² = m² − x²
+/// and m is the half width. Its transform is I₀(m·√(b² − ω²)).
 #[derive(Clone, Copy)]
 struct Axis {
+    count: usize,
     /// The index that phases are referred to while they are interpolated.
     middle: usize,
     period: usize,
-    tau: f64,
+    /// b, at which the transform ends just where the first alias begins.
+    shape: f64,
+}
+
+/// The modified Bessel function I₀ at the root of `square`, by its power series.
+fn bessel_i0(square: f64) -> f64 {
+    let terms = (1..).scan(1.0, |term, order: i32| {
+        *term *= square / f64::from(4 * order * order);
+        Some(*term)
+    });
+    1.0 + terms.take_while(|&term| term > f64::EPSILON).sum::<f64>()
 }
 
 impl Axis {
@@ -29,26 +41,27 @@ impl Axis {
         } else {
             fast_length((oversampling * count as f64).ceil() as usize)
         };
-        // This width balances the Gaussian's truncation against its aliasing.
-        let tau = PI * HALF_WIDTH as f64 / (period as f64 * (period as f64 - count as f64 / 2.0));
         Self {
+            count,
             middle: count / 2,
             period,
-            tau,
+            shape: PI * (2.0 - count as f64 / period as f64),
         }
     }
 
-    /// The place of value `index` in the oversampled array, and its deconvolution factor.
-    fn place(self, index: usize) -> (usize, f64) {
+    /// The place of each value in the oversampled array, and its deconvolution factor.
+    fn places(self) -> Vec<(usize, f64)> {
         if self.period == 1 {
-            return (0, 1.0);
+            return vec![(0, 1.0)];
         }
-        let offset = index as f64 - self.middle as f64;
-        let factor = (PI / self.tau).sqrt() * (self.tau * offset * offset).exp();
-        (
-            (self.middle + self.period - index) % self.period,
-            factor / self.period as f64,
-        )
+        Vec::from_iter((0..self.count).map(|index| {
+            let frequency = TAU * (index as f64 - self.middle as f64) / self.period as f64;
+            let square = HALF_WIDTH.pow(2) as f64 * (self.shape.powi(2) - frequency.powi(2));
+            (
+                (self.middle + self.period - index) % self.period,
+                bessel_i0(square).recip(),
+            )
+        }))
     }
 
     /// The place of the first of the samples round a frequency, and their weights. They may wrap round the period.
@@ -59,14 +72,11 @@ impl Axis {
         let step = TAU / self.period as f64;
         let position = (frequency / step).rem_euclid(self.period as f64);
         let first = position as isize + 1 - HALF_WIDTH as isize;
-        // The ratio of neighbouring weights is a geometric sequence (Greengard and Lee 2004).
-        let (apart, decay) = (first as f64 - position, -step * step / (4.0 * self.tau));
-        let [mut weight, mut ratio, shrinking] =
-            [apart * apart, 2.0 * apart + 1.0, 2.0].map(|own| (decay * own).exp());
-        let weights = std::array::from_fn(|_| {
-            let own = weight;
-            (weight, ratio) = (weight * ratio, ratio * shrinking);
-            own
+        let weights = std::array::from_fn(|own| {
+            let apart = (first + own as isize) as f64 - position;
+            let root = (HALF_WIDTH.pow(2) as f64 - apart * apart).max(1e-12).sqrt();
+            let growth = (self.shape * root).exp();
+            (growth - growth.recip()) / (TAU * root)
         });
         (first.rem_euclid(self.period as isize) as usize, weights)
     }
@@ -82,7 +92,7 @@ impl Axis {
 }
 
 /// A type-2 NUFFT: Σ v(m, n)·exp(j(αm + βn)) over the values v in column m and row n of a lattice,
-/// at any frequencies α and β, to about 1e-9 of Σ|v|.
+/// at any frequencies α and β, to about 1e-8 of Σ|v|.
 pub struct Sums {
     axes: [Axis; 2],
     spectrum: Vec<Complex64>,
@@ -93,10 +103,10 @@ impl Sums {
     pub fn new(extent: [usize; 2], values: impl Iterator<Item = ([u32; 2], Complex64)>) -> Self {
         let axes = extent.map(|count| Axis::new(count, 2.0));
         let period = axes.map(|axis| axis.period);
-        let mut samples = zeros(period[0] * period[1]);
+        let (mut samples, places) = (zeros(period[0] * period[1]), axes.map(Axis::places));
         for (point, value) in values {
             let [(column, across), (row, down)] =
-                [0, 1].map(|axis| axes[axis].place(point[axis] as usize));
+                [0, 1].map(|axis| places[axis][point[axis] as usize]);
             samples[row * period[0] + column] += value * (across * down);
         }
         Self {
@@ -120,7 +130,7 @@ impl Sums {
 }
 
 /// A type-1 NUFFT: Σ v·exp(j(αm + βn)) over values v at any frequencies α and β, for each column m and row n of
-/// a lattice, with m running fastest. It is good to about 1e-4 of Σ|v| at the lattice's rim, and far better within.
+/// a lattice, with m running fastest. It is good to about 1e-5 of Σ|v| at the lattice's rim, and far better within.
 pub fn onto_lattice(
     extent: [usize; 2],
     values: impl Iterator<Item = ([f64; 2], Complex64)>,
@@ -147,9 +157,9 @@ pub fn onto_lattice(
         }
     }
     let spectrum = Fft2d::new([down.period, across.period]).spectrum(samples);
-    let columns = Vec::from_iter((0..extent[0]).map(|own| across.place(own)));
+    let columns = across.places();
     let mut all = Vec::with_capacity(extent[0] * extent[1]);
-    for (row, factor) in (0..extent[1]).map(|own| down.place(own)) {
+    for (row, factor) in down.places() {
         let line = &spectrum[row * across.period..];
         all.extend(
             columns
@@ -187,7 +197,7 @@ mod tests {
                 let spread = onto_lattice(extent, [([alpha, beta], Complex64::ONE)].into_iter());
                 assert!(
                     (0..count).all(
-                        |own| (spread[own] - term((point(own), Complex64::ONE))).norm() < 2e-4
+                        |own| (spread[own] - term((point(own), Complex64::ONE))).norm() < 4e-5
                     )
                 );
             }

@@ -249,3 +249,13 @@ fn a_cut_of_a_large_closed_upload_is_factorised_with_the_efie_and_needs_less_mem
         );
     }
 }
+
+#[test]
+fn named_methods_are_compared_on_the_whole_flat_sphere() {
+    let planes = |solver| {
+        let mut problem = using(from_above(sphere(1.0)), ["efie", "dense", solver]);
+        problem.elements_per_wavelength = Some(10.0);
+        estimate(&problem, resources()).unwrap().symmetry_planes
+    };
+    assert_eq!([planes("lu"), planes("auto")], [0, 3]);
+}

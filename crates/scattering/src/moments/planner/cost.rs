@@ -9,7 +9,7 @@ use crate::moments::scheme::{Methods, Scheme, Shares};
 use crate::multipole::BREAK_EVEN_DIRECTIONS;
 use crate::numerics::{Vec3, pace};
 use crate::scene::{Frame, MeshSummary, wavenumber};
-use crate::{Choice, Dimension, Engine, Error, Observation, Plan, Precision, Role};
+use crate::{Body, Choice, Dimension, Engine, Error, Observation, Plan, Precision, Role};
 
 /// A process that has solved nothing yet, and what each thread adds in tiles and packing buffers.
 const BASE_BYTES: f64 = 22e6;
@@ -230,14 +230,20 @@ pub fn scheme(
     let size = wavenumber(problem.highest_hz()) * summary.radius_m;
     let fewer = interpolation::nodes_to_solve(problem, size);
     let solved = fewer.as_ref().unwrap_or(&problem.observation);
+    let is_named = !planner.is_open(Role::Operator) && !planner.is_open(Role::Solver);
     // Methods that iterate or approximate give other numbers on a split system, which a job that pins all does not want.
-    let is_pinned =
-        !problem.remesh && !planner.is_open(Role::Operator) && !planner.is_open(Role::Solver);
+    let is_pinned = is_named && !problem.remesh;
+    // Named methods on a flat shape are being compared. Only the sphere could be split, and only by some of them.
+    let is_compared = is_named
+        && summary.order() == 1
+        && matches!(problem.body, Body::Shape(_))
+        && problem.ground.is_none();
     let is_exact = methods.solver.is_direct() && !methods.operator.approximates();
     let splits = methods.operator.splits()
         && methods.solver.is_automatic()
         && matrix.structure.mesh().is_ok()
         && (is_exact || !is_pinned)
+        && !is_compared
         && (methods.solver.is_direct() || matrix.unknowns >= LEAST_SPLIT_ITERATION);
     let mirrors = if splits { &summary.mirrors[..] } else { &[] };
     let work = workload(planner, solved, matrix, precision, mirrors);
