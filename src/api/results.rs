@@ -131,7 +131,7 @@ struct NearFieldQuery {
     transmit: Option<Component>,
 }
 
-fn narrowed(
+pub(super) fn narrowed(
     partial: Option<bool>,
     frequency_hz: Option<f64>,
     transmit: Option<Component>,

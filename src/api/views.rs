@@ -8,7 +8,7 @@ use utoipa_axum::routes;
 
 use super::extract::Query;
 use super::reading::Reading;
-use super::results::formats;
+use super::results::{formats, narrowed};
 use crate::error::Result;
 use crate::service::{Format, Selection, Service, Subject};
 use crate::wire::observation::Component;
@@ -96,12 +96,9 @@ async fn get_statistics(
     Query(query): Query<StatisticsQuery>,
 ) -> Result<Response> {
     let wanted = Selection {
-        partial: query.partial == Some(true),
         basis: query.basis.unwrap_or_default(),
-        frequency_hz: query.frequency_hz,
-        transmit: query.transmit,
         sector_deg: query.sector_deg,
-        ..Selection::default()
+        ..narrowed(query.partial, query.frequency_hz, query.transmit)
     };
     reading
         .export(Subject::Statistics, query.format, wanted)
@@ -121,14 +118,12 @@ async fn get_range_profile(
     Query(query): Query<ProfileQuery>,
 ) -> Result<Response> {
     let wanted = Selection {
-        partial: query.partial == Some(true),
         basis: query.basis.unwrap_or_default(),
         window: query.window.unwrap_or_default(),
-        transmit: query.transmit,
         receive: query.receive,
         theta_deg: query.theta_deg,
         phi_deg: query.phi_deg,
-        ..Selection::default()
+        ..narrowed(query.partial, None, query.transmit)
     };
     reading
         .export(Subject::RangeProfile, query.format, wanted)
@@ -145,14 +140,12 @@ async fn get_range_profile(
 ))]
 async fn get_image(reading: Reading, Query(query): Query<ImageQuery>) -> Result<Response> {
     let wanted = Selection {
-        partial: query.partial == Some(true),
         basis: query.basis.unwrap_or_default(),
         window: query.window.unwrap_or_default(),
-        transmit: query.transmit,
         receive: query.receive,
         theta_deg: query.theta_deg,
         pixels: query.pixels,
-        ..Selection::default()
+        ..narrowed(query.partial, None, query.transmit)
     };
     reading.export(Subject::Image, query.format, wanted).await
 }

@@ -8,8 +8,7 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 use scatterd_linalg::Matrix;
-use scatterd_linalg::matrix::conjugate;
-use scatterd_linalg::product::times;
+use scatterd_linalg::product::{adjoint, times};
 
 use super::rational::{Mix, Samples};
 use crate::Observation;
@@ -165,7 +164,7 @@ impl Sampling {
             let values = Matrix::<f64>::from_fn(given[0].1.len(), given.len(), |row, column| {
                 given[column].1[row] * phase(given[column].0, row).conj()
             });
-            let products = times(conjugate(values.view()).view().transpose(), values.view());
+            let products = times(adjoint(values.view()), values.view());
             let samples = Samples {
                 places: given.iter().map(|own| own.0).collect(),
                 products,

@@ -8,6 +8,7 @@ use num_complex::Complex64;
 use scatterd_linalg::fourier::onto_lattice;
 
 use super::aperture::{Aperture, OVERSAMPLING, Taper, Window};
+use super::span;
 use crate::numerics::Vec3;
 use crate::scene::{Frame, wavenumber};
 use crate::{Error, Warning};
@@ -54,12 +55,6 @@ fn unwrapped(phi_deg: &[f64]) -> (Vec<f64>, bool) {
         ),
         widest < 1.1 * 360.0 / sorted.len() as f64,
     )
-}
-
-fn span(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.fold([f64::MAX, f64::MIN], |[low, high], own| {
-        [low.min(own), high.max(own)]
-    })
 }
 
 impl Aperture {

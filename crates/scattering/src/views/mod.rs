@@ -22,3 +22,10 @@ pub fn circular(linear: [Complex64; 4]) -> [Complex64; 4] {
         (vv + received * vh + sent * (hv + received * hh)) / 2.0
     })
 }
+
+/// The least and the greatest of some values.
+fn span(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.fold([f64::MAX, f64::MIN], |[low, high], own| {
+        [low.min(own), high.max(own)]
+    })
+}

@@ -4,6 +4,7 @@ use num_complex::Complex64;
 use scatterd_linalg::fourier::onto_lattice;
 
 use super::aperture::{Aperture, OVERSAMPLING};
+use super::span;
 use crate::scene::{LIGHT_SPEED, wavenumber};
 use crate::{Error, Warning};
 
@@ -37,11 +38,7 @@ impl Aperture {
                 .into_iter()
                 .map(|own| self.extent(-own / 2.0).iter().sum::<f64>() / 2.0),
         );
-        let [nearest, furthest] = middles
-            .iter()
-            .fold([f64::MAX, f64::MIN], |[low, high], &own| {
-                [low.min(own), high.max(own)]
-            });
+        let [nearest, furthest] = span(middles.iter().copied());
         let step_m = resolution_m / OVERSAMPLING;
         let (first, last) = (
             ((nearest - period_m / 2.0) / step_m).round(),

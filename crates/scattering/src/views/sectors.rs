@@ -1,5 +1,6 @@
 //! Statistics of a cut, sector by sector.
 
+use super::span;
 use crate::Error;
 
 /// An angle within this share of a sector of its start belongs to it.
@@ -31,11 +32,7 @@ pub fn sectors(
     if width_deg.is_some_and(|own| !(1e-6..=360.0).contains(&own)) {
         return Err(Error::invalid("sector_deg", "must be from 1e-6 to 360"));
     }
-    let [first, last] = angles_deg
-        .iter()
-        .fold([f64::MAX, f64::MIN], |[low, high], &own| {
-            [low.min(own), high.max(own)]
-        });
+    let [first, last] = span(angles_deg.iter().copied());
     let width = width_deg.unwrap_or(last - first).max(f64::MIN_POSITIVE);
     let highest = (((last - first) / width - ROUNDING).ceil() - 1.0).max(0.0);
     let kept = angles_deg
